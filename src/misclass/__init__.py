@@ -1,0 +1,72 @@
+"""How often will a discriminant rule fitted on a small sample misclassify new cases?
+
+The names in `__all__` are the public interface, with those of `misclass.theory`,
+`misclass.datasets` and `misclass.rbridge`. Every other module is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from misclass._errors import DataError, DataWarning
+
+if TYPE_CHECKING:
+    from misclass import datasets, theory
+    from misclass.analysis.assess import assess, error_rate
+    from misclass.analysis.assessment import Assessment
+    from misclass.analysis.compare import Comparison, compare
+    from misclass.data.files import read
+    from misclass.populations.gaussian import Gaussian
+    from misclass.resampling.bootstrap import resample
+    from misclass.rules.chung_han import ChungHan
+    from misclass.rules.covariance import canonical
+    from misclass.rules.discriminant import LDA, QDA
+
+__all__ = [
+    "LDA",
+    "QDA",
+    "Assessment",
+    "ChungHan",
+    "Comparison",
+    "DataError",
+    "DataWarning",
+    "Gaussian",
+    "assess",
+    "canonical",
+    "compare",
+    "datasets",
+    "error_rate",
+    "read",
+    "resample",
+    "theory",
+]
+
+# Loaded on first use, so that `misclass --help` imports no numerical library.
+_HOMES = {
+    "Assessment": "analysis.assessment",
+    "ChungHan": "rules.chung_han",
+    "Comparison": "analysis.compare",
+    "Gaussian": "populations.gaussian",
+    "LDA": "rules.discriminant",
+    "QDA": "rules.discriminant",
+    "assess": "analysis.assess",
+    "canonical": "rules.covariance",
+    "compare": "analysis.compare",
+    "error_rate": "analysis.assess",
+    "read": "data.files",
+    "resample": "resampling.bootstrap",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("datasets", "rbridge", "theory"):
+        return import_module(f"misclass.{name}")
+    if name == "__version__":
+        return import_module("importlib.metadata").version("misclass")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'misclass' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"misclass.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

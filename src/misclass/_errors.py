@@ -1,0 +1,53 @@
+"""The error and the warning that users see."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+from types import FrameType
+
+
+class DataError(ValueError):
+    """The data or an option cannot be used. The message names the cause and the remedy."""
+
+    __module__ = "misclass"
+
+
+class DataWarning(UserWarning):
+    """The result stands, but something was set aside or deserves a look."""
+
+    __module__ = "misclass"
+
+
+def warn(message: str) -> None:
+    """Issue a `DataWarning` that points at the user's line, not ours."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "misclass":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DataWarning, stacklevel=level)
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """Quote names for a message, cutting a long list short."""
+    quoted = [f"'{name}'" for name in names]
+    if len(quoted) > most:
+        return f"{', '.join(quoted[:most])} and {len(quoted) - most} more"
+    return ", ".join(quoted)
+
+
+def suggestion(typed: object, known: Iterable[object]) -> str:
+    """Return " Did you mean 'x'?", or nothing when no known name is close."""
+    by_folded = {str(name).casefold(): name for name in known}
+    close = get_close_matches(str(typed).casefold(), by_folded, n=1)
+    return f" Did you mean '{by_folded[close[0]]}'?" if close else ""
+
+
+def require_choice(option: str, value: object, choices: Iterable[str]) -> None:
+    """Refuse a value that is not one of an option's choices."""
+    choices = list(choices)
+    if not isinstance(value, str) or value not in choices:
+        raise DataError(
+            f"{option}={value!r} is not known.{suggestion(value, choices)} "
+            f"Choose from {listed(choices, len(choices))}."
+        )
