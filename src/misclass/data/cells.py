@@ -1,0 +1,202 @@
+"""A column's cells as numbers or as categories."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from misclass._arrays import Floats, Ints
+from misclass._errors import DataError, listed
+from misclass.data.table import Table
+
+MISSING_MARKS = frozenset(
+    {"", ".", "?", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "NULL", "null"}
+)
+"""Text that stands for a missing value wherever it occurs in a file."""
+
+_MISSING_AMONG_NUMBERS = {mark.casefold() for mark in MISSING_MARKS}
+_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
+_TRUTH = {"true": 1.0, "false": 0.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Categories:
+    """The values that occur in a column, and which of them each row has."""
+
+    levels: list[Any]
+    codes: Ints
+    """Positions in `levels`; −1 marks a missing value."""
+    declared: bool = False
+    """Whether the column had a categorical type, which then gave the levels their order."""
+
+    @classmethod
+    def of(cls, values: Any) -> "Categories":
+        """Raises TypeError for cells, such as lists, that cannot be told apart."""
+        if isinstance(values, pd.Categorical):
+            used, codes = np.unique(np.append(values.codes, -1), return_inverse=True)
+            found = cls(values.categories[used[1:]].tolist(), codes[:-1] - 1, declared=True)
+        elif isinstance(values, np.ndarray) and values.dtype.kind in "iubU":
+            levels = np.unique(values)
+            found = cls(levels.tolist(), levels.searchsorted(values))
+        else:
+            if isinstance(values, np.ndarray) and values.dtype.kind in "fST":
+                values = values.astype(np.float64 if values.dtype.kind == "f" else object)
+            try:
+                codes, distinct = pd.factorize(values)
+            except NotImplementedError as error:  # Arrow's lists and structs
+                raise TypeError(error) from None
+            if distinct.dtype.kind in "Mm":
+                distinct = pd.Index(distinct)
+            found = cls([_plain(level) for level in distinct.tolist()], codes)
+        order = [k for k, level in enumerate(found.levels) if not _is_blank(level)]
+        if not found.declared:
+            order = _sorted_by(order, found.levels)
+        return found.reordered(order)
+
+    def reordered(self, order: Sequence[int]) -> "Categories":
+        """Keep these levels, in this order. The others become missing."""
+        if list(order) == list(range(len(self.levels))):
+            return self
+        moved = np.full(len(self.levels) + 1, -1, np.intp)
+        moved[list(order)] = np.arange(len(order))
+        return Categories([self.levels[k] for k in order], moved[self.codes], self.declared)
+
+    def take(self, rows: Ints) -> "Categories":
+        """Some of the rows, without the levels that only the others had."""
+        if len(rows) == len(self.codes):
+            return self
+        some = Categories(self.levels, self.codes[rows], self.declared)
+        return some.reordered(np.flatnonzero(some.counts).tolist())
+
+    @property
+    def counts(self) -> Ints:
+        return np.bincount(self.codes + 1, minlength=len(self.levels) + 1)[1:]
+
+    def first_row(self, levels: Iterable[int]) -> int:
+        return int(np.isin(self.codes, list(levels)).argmax())
+
+    def spread(self, per_level: Any) -> Floats:
+        """Give each row its level's number, or NaN."""
+        return np.append(np.asarray(per_level, np.float64), np.nan)[self.codes]
+
+
+def _plain(level: Any) -> Any:
+    if isinstance(level, np.generic):
+        level = level.item()
+    return level.decode(errors="backslashreplace") if isinstance(level, bytes) else level
+
+
+def _is_blank(level: Any) -> bool:
+    # Arrow keeps NaN apart from its nulls, so NaN can turn up as a level.
+    return not level.strip() if isinstance(level, str) else level != level
+
+
+def _sorted_by(order: list[int], levels: list[Any]) -> list[int]:
+    try:
+        return sorted(order, key=levels.__getitem__)
+    except TypeError:
+        return sorted(order, key=lambda k: str(levels[k]))
+
+
+def spelling(level: Any) -> str:
+    """A level as text. A gap turns a column of 1 and 2 into 1.0 and 2.0, which must not show."""
+    if isinstance(level, float) and level.is_integer() and abs(level) < 2**53:
+        return str(int(level))
+    return str(level)
+
+
+def is_missing_mark(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.strip().casefold() in _MISSING_AMONG_NUMBERS
+
+
+def as_number(cell: Any) -> float | None:
+    """The number in a cell: NaN if the cell says that it is missing, None if it is no number."""
+    if isinstance(cell, str):
+        if is_missing_mark(cell):
+            return np.nan
+        text = cell.strip().replace("−", "-").casefold()
+        return float(text) if _NUMBER.fullmatch(text) else _TRUTH.get(text)
+    if isinstance(cell, Real | Decimal):
+        try:
+            return float(cell)
+        except OverflowError:
+            return np.inf
+    return None
+
+
+def categories_of(table: Table, position: int) -> Categories:
+    try:
+        return Categories.of(table.column(position))
+    except TypeError:
+        raise DataError(
+            f"Column '{table.titles[position]}' holds lists or other objects. "
+            "Give each cell one number or one piece of text, or leave the column out."
+        ) from None
+
+
+def numbers_of(table: Table, positions: Sequence[int]) -> Floats:
+    """Columns as a new matrix of finite numbers and NaN."""
+    ready = [table.holds_numbers(position) for position in positions]
+    if all(ready):
+        X = table.block(positions)
+    else:
+        X = np.empty((len(table), len(positions)))
+        X[:, ready] = table.block([p for p in positions if table.holds_numbers(p)])
+        for place, position in enumerate(positions):
+            if not ready[place]:
+                X[:, place] = _parsed(table, position)
+    infinite = np.isinf(X)
+    if infinite.any():
+        row, place = np.unravel_index(infinite.argmax(), X.shape)
+        raise DataError(
+            f"Column '{table.titles[positions[place]]}' is infinite in {table.row_name(int(row))}. "
+            "Correct the value, or make it missing (NaN)."
+        )
+    return X
+
+
+def _parsed(table: Table, position: int) -> Floats:
+    column = categories_of(table, position)
+    numbers = [as_number(level) for level in column.levels]
+    strays = [k for k, number in enumerate(numbers) if number is None]
+    if not strays:
+        return column.spread(numbers)
+    row, title = column.first_row(strays), table.titles[position]
+    first = column.codes[row]
+    others = [column.levels[k] for k in strays if k != first]
+    also = f" It also has {listed(others, 3)}." if others else ""
+    raise DataError(
+        f"Column '{title}' should hold numbers, but {table.row_name(row)} has "
+        f"'{column.levels[first]}'.{also} Replace such entries with numbers, or declare them "
+        f"missing when reading the file (na=, --na). If the values are categories, write "
+        f"factor({quoted(title)}) in a formula."
+    )
+
+
+def quoted(title: str) -> str:
+    """A column's name as a formula spells it."""
+    return title if re.fullmatch(r"[^\W\d][\w.]*", title) else f"`{title}`"
+
+
+def doubts_about(levels: Sequence[Any], where: str) -> list[str]:
+    """Notes on levels that may be misspelt, or may stand for a missing value."""
+    alike: dict[str, list[Any]] = {}
+    for level in levels:
+        alike.setdefault(" ".join(spelling(level).casefold().split()), []).append(level)
+    notes = [
+        f"In {where}, {listed(group)} differ only in letter case or spacing, and are kept apart. "
+        "If they mean the same, spell them alike."
+        for group in alike.values()
+        if len(group) > 1
+    ]
+    if marks := [level for level in levels if is_missing_mark(level)]:
+        notes.append(
+            f"In {where}, {listed(marks)} counts as a category. "
+            "If it means a missing value, replace it with NaN."
+        )
+    return notes

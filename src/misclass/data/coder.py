@@ -1,0 +1,131 @@
+"""Code new rows just as the sample's were coded."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from misclass._arrays import Bools, Floats
+from misclass._errors import DataError, listed, suggestion
+from misclass.data.cells import numbers_of
+from misclass.data.formula import sources_of
+from misclass.data.limits import require_room
+from misclass.data.table import Table, as_table
+from misclass.data.terms import CodedTerm, matrix
+
+
+@dataclass(frozen=True, eq=False)
+class TableCoder:
+    """What was learnt from the sample's table. It holds none of the rows."""
+
+    names: Sequence[Hashable]
+    titles: Sequence[str]
+    named: bool
+    label_columns: tuple[int, ...]
+    terms: Sequence[CodedTerm]
+    columns: Sequence[str]
+    """Every coded column, those set aside included."""
+    sources: Sequence[tuple[int, ...]]
+    kept: Bools
+    had_gaps: frozenset[int]
+
+    def transform(self, new: Any) -> Floats:
+        """Code new rows, matched by column name. A missing value stays NaN."""
+        table = as_table(new, flat_is_row=True)
+        terms, kept = self._terms_in_use()
+        require_room(len(table), len(kept))
+        needed = list(dict.fromkeys(source for term in terms for source in _sources(term)))
+        if self.named and table.named:
+            table, places = self._by_name(table, needed)
+        else:
+            places = self._by_position(table, needed)
+        numbers = numbers_of(table, [places[term] for term in terms if isinstance(term, int)])
+        parts = [part for term in terms if not isinstance(term, int) for part in term]
+        values = {part.variable: part.read(table, places) for part in parts}
+        return matrix(terms, numbers, values, table).compress(kept, axis=1)
+
+    def coded_names(self, name: object) -> tuple[str, ...]:
+        """The coded columns that come from a raw column; none if it is not used."""
+        for known in (list(self.names), list(self.titles)):
+            if name in known:
+                position = known.index(name)
+                used = zip(self.columns, self.sources, self.kept, strict=True)
+                return tuple(column for column, raw, kept in used if kept and position in raw)
+        return ()
+
+    def _terms_in_use(self) -> tuple[list[CodedTerm], Bools]:
+        """New rows need not have, or be valid in, a column that was set aside."""
+        terms, kept, start = [], [], 0
+        for term in self.terms:
+            width = 1 if isinstance(term, int) else int(np.prod([len(p.names) for p in term]))
+            wanted = self.kept[start : start + width].tolist()
+            start += width
+            if any(wanted):
+                terms.append(term)
+                kept += wanted
+        return terms, np.array(kept)
+
+    def _by_name(self, table: Table, needed: list[int]) -> tuple[Table, dict[int, int]]:
+        places = {}
+        for source in needed:
+            place = table.find(self.names[source])
+            place = table.find(self.titles[source]) if place is None else place
+            if place is not None:
+                places[source] = place
+        absent = [source for source in needed if source not in places]
+        if not absent:
+            return table, places
+        known = set(self.titles)
+        strangers = [title for title in table.titles if title not in known]
+        respelt = {_letters(title) for title in strangers}
+        # A column spelt another way must not pass for one that was not measured.
+        refused = [
+            self.titles[source]
+            for source in absent
+            if source not in self.had_gaps or not places or _letters(self.titles[source]) in respelt
+        ]
+        if refused:
+            raise DataError(
+                f"The new rows lack {listed(refused)}, which the rule uses."
+                f"{suggestion(refused[0], strangers)} Give them the sample's column names."
+            )
+        frame = table.cells.take(list(places.values()), axis=1)
+        frame = frame.set_axis(range(len(places)), axis=1).reindex(columns=range(len(needed)))
+        order = [*places, *absent]
+        frame.columns = pd.Index([self.titles[source] for source in order])
+        return Table(frame), {source: place for place, source in enumerate(order)}
+
+    def _by_position(self, table: Table, needed: list[int]) -> dict[int, int]:
+        every = list(range(len(self.names)))
+        offered = list(dict.fromkeys(s for term in self.terms for s in _sources(term)))
+        layouts = [[s for s in every if s not in self.label_columns], every]
+        if self.named:
+            layouts.append(offered)
+        readings = [
+            {source: place for place, source in enumerate(layout)}
+            for layout in (*layouts, *map(sorted, layouts))
+            if len(layout) == len(table.names)
+        ]
+        if not readings:
+            expected = [self.titles[source] for source in layouts[0]]
+            raise DataError(
+                f"The new rows have {len(table.names)} columns, not the {len(expected)} expected: "
+                f"{listed(expected)}. Give those, in that order, with NaN for a missing value."
+            )
+        if any(other[source] != readings[0][source] for other in readings for source in needed):
+            raise DataError(
+                "The formula and the table have the columns in different orders, so an array is "
+                "ambiguous. Give the new rows as a DataFrame or a dict, with column names."
+            )
+        return readings[0]
+
+
+def _sources(term: CodedTerm) -> list[int]:
+    return [term] if isinstance(term, int) else [s for p in term for s in sources_of(p.variable)]
+
+
+def _letters(title: str) -> str:
+    return re.sub(r"[\W_]", "", title.casefold())

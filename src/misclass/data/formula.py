@@ -1,0 +1,237 @@
+"""Read an R formula into a response, variables and terms."""
+
+import ast
+import re
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from misclass._errors import DataError
+from misclass.data.expressions import Expression
+from misclass.data.limits import MAX_CODED_COLUMNS, require_room
+from misclass.data.table import Table
+
+Variable = int | Expression
+"""A column as it stands, by its position, or something computed."""
+Term = tuple[Variable, ...]
+
+_TOKEN = re.compile(
+    r"""(?P<quoted>`[^`]*`)|(?P<text>"[^"]*"|'[^']*')
+    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?![\w.]))
+    |(?P<name>\.?\w[\w.]*)|(?P<sign>%in%|%%|\*\*|[=!<>]=|&&|\|\||\S)""",
+    re.VERBOSE,
+)
+_PYTHON_SIGNS = {"^": "**", "%%": "%", "!": "not", "&": "and", "&&": "and", "|": "or", "||": "or"}
+_PYTHON_SIGNS |= {sign: sign for sign in "+ - * / ** ( ) , = == != < <= > >=".split(" ")}  # noqa: SIM905
+_CONSTANTS = {
+    "TRUE": "True",
+    "FALSE": "False",
+    "T": "True",
+    "F": "False",
+    "pi": "3.141592653589793",
+}
+_CONSTANTS |= {"True": "True", "False": "False"}
+_TERM_SIGNS = ("+", "-", "*", ":", "/", "^", "**", "%in%", "(", ")")
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+    end: int
+
+
+@dataclass
+class Formula:
+    response: Variable
+    terms: list[Term]
+    """Main effects first, then interactions by their order, as in R."""
+    spelt_out: set[int] = field(default_factory=set)
+    """The columns that the formula names, as against those that only "." brings in."""
+
+
+def sources_of(variable: Variable) -> tuple[int, ...]:
+    return (variable,) if isinstance(variable, int) else variable.sources
+
+
+def parse(text: str, table: Table) -> Formula:
+    try:
+        return _Parser(text, table).formula()
+    except (RecursionError, MemoryError):
+        raise DataError("The formula is nested too deeply. Compute its parts as columns.") from None
+
+
+class _Parser:
+    def __init__(self, text: str, table: Table) -> None:
+        self.text, self.table = text, table
+        self.expressions: dict[str, Expression] = {}
+        self.numbers: dict[Variable, int] = {}
+        """Each variable's number, in order of appearance."""
+        self.spelt_out: set[int] = set()
+        self.in_response: tuple[int, ...] = ()
+
+    def refusal(self, cause: str) -> DataError:
+        return DataError(
+            f"Cannot read the formula '{self.text}': {cause}. Write it like 'y ~ a + log(b)', "
+            "with `backticks` round a name that has spaces or signs."
+        )
+
+    def formula(self) -> Formula:
+        tokens = [_Token(str(m.lastgroup), m[0], *m.span()) for m in _TOKEN.finditer(self.text)]
+        tildes = [k for k, token in enumerate(tokens) if token.text == "~"]
+        if len(tildes) != 1 or tildes[0] in (0, len(tokens) - 1):
+            raise self.refusal("it needs the labels, one ~, and then the predictors")
+        response = self.variable(tokens[: tildes[0]])
+        self.in_response = sources_of(response)
+        terms: dict[frozenset[int], None] = {}
+        for sign, piece in self.pieces(tokens[tildes[0] + 1 :]):
+            for term in self.expand(piece):
+                if sign == "+":
+                    terms[term] = None
+                else:
+                    terms.pop(term, None)
+            require_room(0, len(terms))
+        variables = list(self.numbers)
+        ordered = [tuple(variables[k] for k in sorted(term)) for term in sorted(terms, key=len)]
+        used = {source for term in ordered for part in term for source in sources_of(part)}
+        if leaks := used.intersection(self.in_response):
+            raise DataError(
+                f"Column '{self.table.titles[min(leaks)]}' gives the labels, so it cannot be a "
+                "predictor too. Remove it from the right of the ~."
+            )
+        return Formula(response, ordered, self.spelt_out)
+
+    def pieces(self, tokens: list[_Token]) -> list[tuple[str, list[_Token]]]:
+        """Split at each + and − outside brackets."""
+        pieces: list[tuple[str, list[_Token]]] = [("+", [])]
+        depth = 0
+        for token in tokens:
+            depth += (token.text == "(") - (token.text == ")")
+            if depth < 0:
+                break
+            if depth == 0 and token.text in ("+", "-"):
+                pieces.append((token.text, []))
+            else:
+                pieces[-1][1].append(token)
+        if depth:
+            raise self.refusal("its brackets do not match")
+        if not pieces[0][1]:
+            del pieces[0]
+        if not all(piece for _, piece in pieces):
+            raise self.refusal("a + or - has no term after it")
+        return pieces
+
+    def expand(self, tokens: list[_Token]) -> list[frozenset[int]]:
+        """The terms of one piece, each as the numbers of its variables."""
+        if len(tokens) == 1 and tokens[0].text in ("0", "1"):
+            return []  # A discriminant rule has no intercept to add or remove.
+        parts: list[str | list[int]] = []
+        k = 0
+        while k < len(tokens):
+            token, end = tokens[k], k + 1
+            is_power = k > 0 and tokens[k - 1].text in ("^", "**")
+            if token.text in _TERM_SIGNS or (is_power and re.fullmatch("[0-9]{1,2}", token.text)):
+                parts.append(token.text)
+            elif is_power or (parts and isinstance(parts[-1], list)):
+                raise self.refusal(f"'{token.text}' cannot follow '{tokens[k - 1].text}'")
+            elif token.text == ".":
+                others = (p for p in range(len(self.table.names)) if p not in self.in_response)
+                parts.append([self.number(position) for position in others])
+            elif token.kind in ("name", "quoted"):
+                end = _end_of_call(tokens, k)
+                variable = self.variable(tokens[k:end])
+                self.spelt_out.update(sources_of(variable))
+                parts.append([self.number(variable)])
+            else:
+                raise self.refusal(f"'{token.text}' is no term, and arithmetic belongs inside I()")
+            k = end
+        if len(parts) == 1 and isinstance(parts[0], list):
+            return [frozenset([number]) for number in parts[0]]
+        return self.multiply_out(parts)
+
+    def multiply_out(self, parts: list[str | list[int]]) -> list[frozenset[int]]:
+        signs = [part for part in parts if isinstance(part, str)]
+        sizes = [len(part) for part in parts if isinstance(part, list)]
+        if 0 in sizes:
+            return []
+        work = sum(sizes) * 2 ** signs.count("*")
+        for size in sorted(sizes)[:-1]:
+            work *= size
+        for power in filter(str.isdigit, signs):
+            work *= sum(sizes) ** max(int(power) - 1, 0)
+        if work > 2 * MAX_CODED_COLUMNS:
+            raise DataError(
+                f"The formula '{self.text}' has too many interactions to multiply out; the limit "
+                f"is {MAX_CODED_COLUMNS:,} coded columns. Use fewer variables or a lower order."
+            )
+        spelt = [
+            part if isinstance(part, str) else f"({' + '.join(f'v{k}' for k in part)})"
+            for part in parts
+        ]
+        terms = _terms(" ".join(spelt))
+        if terms is None:
+            raise self.refusal("an operator lacks a term")
+        return terms
+
+    def number(self, variable: Variable) -> int:
+        return self.numbers.setdefault(variable, len(self.numbers))
+
+    def variable(self, tokens: list[_Token]) -> Variable:
+        if len(tokens) == 1:
+            return self.column(tokens[0])
+        words, sources = [], []
+        for token, after in zip(tokens, [*(t.text for t in tokens[1:]), ""], strict=True):
+            if token.kind == "name" and after in ("(", "="):
+                words.append(token.text.removeprefix("np.").replace(".", "_"))
+            elif token.text in _CONSTANTS and self.table.find(token.text) is None:
+                words.append(_CONSTANTS[token.text])
+            elif token.kind in ("name", "quoted"):
+                sources.append(self.column(token))
+                words.append(f"_{sources[-1]}")
+            elif token.kind == "text":
+                words.append(repr(token.text[1:-1]))
+            elif token.kind == "number":
+                words.append(token.text)
+            elif token.text in _PYTHON_SIGNS:
+                words.append(_PYTHON_SIGNS[token.text])
+            else:
+                raise self.refusal(f"'{token.text}' has no meaning there")
+        title, code = self.text[tokens[0].start : tokens[-1].end], " ".join(words)
+        try:
+            tree = ast.parse(code, mode="eval").body
+        except (SyntaxError, ValueError):
+            raise self.refusal(f"'{title}' is not a column or an expression") from None
+        if not sources:
+            raise self.refusal(f"'{title}' uses no column")
+        expression = Expression(title, tree, tuple(dict.fromkeys(sources)))
+        return self.expressions.setdefault(code, expression)
+
+    def column(self, token: _Token) -> int:
+        name = token.text[1:-1] if token.kind == "quoted" else token.text
+        if self.table.find(name) is None:
+            for title in self.table.titles:
+                if self.text.startswith(title, token.start) and len(title) > len(name):
+                    raise self.refusal(f"the name '{title}' must be written `{title}`")
+        return self.table.require(name)
+
+
+def _end_of_call(tokens: list[_Token], start: int) -> int:
+    """Where the variable that begins here ends: after its name, or its closing bracket."""
+    end, depth = start + 1, 0
+    while end < len(tokens) and (depth or (end == start + 1 and tokens[end].text == "(")):
+        depth += (tokens[end].text == "(") - (tokens[end].text == ")")
+        end += 1
+    return end
+
+
+@lru_cache(maxsize=64)
+def _terms(piece: str) -> list[frozenset[int]] | None:
+    """Have formulaic multiply out *, :, /, ^ and %in% among variables named v0, v1, …."""
+    from formulaic import Formula
+    from formulaic.errors import FormulaicError
+
+    try:
+        terms = Formula(f"0 + {piece}", _ordering="none")
+        return [frozenset(int(factor.expr[1:]) for factor in term.factors) for term in terms]
+    except (FormulaicError, TypeError, ValueError, StopIteration):
+        return None

@@ -1,0 +1,131 @@
+"""The classes, from a column or from labels given apart."""
+
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from misclass._errors import DataError, listed
+from misclass.data.cells import Categories, spelling
+from misclass.data.limits import MAX_CLASSES
+from misclass.data.table import Table, as_array, as_table, values_of
+
+_FEW_CLASSES = 10
+
+
+def given_labels(labels: Any, table: Table) -> tuple[Categories, Any]:
+    """Labels given apart from the table, with their name if they have one."""
+    name = None
+    if not isinstance(labels, np.ndarray | list | tuple | pd.Series | pd.Index | pd.Categorical):
+        labels = as_table(labels).cells
+        if isinstance(labels, pd.DataFrame) and labels.shape[1] == 1:
+            labels = labels.iloc[:, 0]
+    if isinstance(labels, pd.Series | pd.Index):
+        name, values = labels.name, values_of(labels)
+    else:
+        values = labels if isinstance(labels, pd.Categorical) else as_array(labels)
+    if values.shape[1:] not in ((), (1,)):
+        raise DataError(
+            f"The labels have shape {values.shape}. Give one label for each row, "
+            "or the name of the column that holds them."
+        )
+    if len(values) != len(table):
+        raise DataError(
+            f"There are {len(values):,} labels for {len(table):,} rows. Give one label for each "
+            "row, or the name of the column that holds them."
+        )
+    try:
+        return Categories.of(values if values.ndim == 1 else values[:, 0]), name
+    except TypeError:
+        raise DataError("Each label must be one number or one piece of text.") from None
+
+
+def require_same_index(data: Any, labels: Any) -> None:
+    """By index or by position? Either guess would sometimes pair rows with wrong labels."""
+    indexed = pd.Series | pd.DataFrame
+    if not (isinstance(data, indexed) and isinstance(labels, indexed)):
+        return
+    if len(data) == len(labels) and not data.index.equals(labels.index):
+        raise DataError(
+            "The labels and the data have different indexes. Pass labels.loc[data.index] to "
+            "match them by index, or labels.to_numpy() to match them by position."
+        )
+
+
+def classes_of(labels: Categories, target: str) -> tuple[Categories, NDArray[Any]]:
+    """Check that the labels are classes, and sort them as scikit-learn does."""
+    levels = labels.levels
+    numeric = [isinstance(level, int | float | Real | Decimal) for level in levels]
+    if any(numeric) and not all(numeric):
+        raise DataError(
+            f"The labels in '{target}' mix numbers, such as {levels[numeric.index(True)]!r}, with "
+            f"text, such as {levels[numeric.index(False)]!r}. Make them all one or the other."
+        )
+    if len(levels) == 1:
+        raise DataError(
+            f"'{target}' has one class only, '{spelling(levels[0])}', in the rows that can be "
+            "used. A discriminant rule needs rows from at least two."
+        )
+    if numeric[0]:
+        _require_discrete(labels, target)
+    _require_few(labels, target)
+    if not numeric[0] and not all(isinstance(level, str) for level in levels):
+        levels = [str(level) for level in levels]  # such as the intervals of pd.cut
+    order = sorted(range(len(levels)), key=levels.__getitem__)
+    labels = Categories(levels, labels.codes, labels.declared).reordered(order)
+    return labels, _as_array(labels.levels)
+
+
+def _require_discrete(labels: Categories, target: str) -> None:
+    levels = labels.levels
+    if any(abs(level) == np.inf for level in levels):
+        raise DataError(f"'{target}' has an infinite label. Correct it, or make it missing (NaN).")
+    if labels.declared or len(levels) == 2:
+        return
+    many, lonely = len(levels) > _FEW_CLASSES, labels.counts.min() == 1
+    fractional = any(level != int(level) for level in levels)
+    if (many and lonely) or (fractional and (many or lonely)):
+        raise DataError(
+            f"'{target}' looks continuous: it has {len(levels):,} different values from "
+            f"{spelling(levels[0])} to {spelling(levels[-1])}. Choose the column that holds the "
+            "classes, or cut this one into groups. If each value is a class, make the column "
+            "categorical, or put it in factor() in a formula."
+        )
+
+
+def _require_few(labels: Categories, target: str) -> None:
+    n_classes, n = len(labels.levels), len(labels.codes)
+    if n_classes > MAX_CLASSES:
+        cause = f"and the limit is {MAX_CLASSES} classes"
+    elif n_classes > max(_FEW_CLASSES, n / 2):
+        cause = f"in {n} rows, so it looks like an identifier"
+    else:
+        return
+    raise DataError(
+        f"'{target}' has {n_classes:,} different labels ({listed(labels.levels, 3)}) {cause}. "
+        "Choose the column that holds the classes, or merge some."
+    )
+
+
+def _as_array(levels: list[Any]) -> NDArray[Any]:
+    if isinstance(levels[0], str):
+        return np.array(levels, dtype=object)
+    if all(isinstance(level, bool) for level in levels):
+        return np.array(levels)
+    # One missing label makes pandas store 0 and 1 as floats; the classes are still 0 and 1.
+    if all(level == int(level) for level in levels):
+        whole = [int(level) for level in levels]
+        return np.array(whole, dtype=np.int64 if max(map(abs, whole)) < 2**63 else object)
+    return np.array(levels, dtype=np.float64)
+
+
+def declared_order(labels: Categories, ordered: Categories, classes: NDArray[Any]) -> Any:
+    """The classes in the order of their categorical type, or None if they had none."""
+    if not labels.declared:
+        return None
+    place = np.empty(len(classes), np.intp)
+    place[labels.codes] = ordered.codes
+    return tuple(classes[place].tolist())

@@ -1,0 +1,32 @@
+"""Sizes past which we refuse at once, rather than run out of memory later."""
+
+from misclass._errors import DataError
+
+MAX_FILE_BYTES = 2**30
+MAX_CLASSES = 200
+MAX_CODED_COLUMNS = 100_000
+MAX_CELLS = 250_000_000
+"""Rows × columns: 2 GB as floats."""
+MAX_RESAMPLES = 10_000_000
+
+
+def require_room(n_rows: int, n_columns: int) -> None:
+    """Refuse a matrix of predictors that is too large to build."""
+    if n_columns > MAX_CODED_COLUMNS:
+        raise DataError(
+            f"The predictors make {n_columns:,} coded columns, and the limit is "
+            f"{MAX_CODED_COLUMNS:,}. Use fewer variables, levels or interactions."
+        )
+    if n_rows * n_columns > MAX_CELLS:
+        raise DataError(
+            f"The predictors make {n_rows:,} rows of {n_columns:,} columns, and the limit is "
+            f"{MAX_CELLS:,} values. Use fewer rows or variables."
+        )
+
+
+def require_file_size(name: str, n_bytes: int) -> None:
+    if n_bytes > MAX_FILE_BYTES:
+        raise DataError(
+            f"{name} holds more than {MAX_FILE_BYTES / 2**20:,.0f} MiB, which is the limit. "
+            "Save just the rows and columns that you need."
+        )

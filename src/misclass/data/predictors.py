@@ -1,0 +1,144 @@
+"""Decide which of the offered columns are predictors, and how each is coded."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from misclass._errors import DataError, listed
+from misclass.data.cells import Categories, categories_of, doubts_about, numbers_of, quoted
+from misclass.data.expressions import Expression, Values
+from misclass.data.formula import Term, Variable
+from misclass.data.limits import require_room
+from misclass.data.roles import Role, bookkeeping, role_of
+from misclass.data.table import Table
+from misclass.data.terms import CodedTerm, Part, matrix, names_of
+
+
+class Predictors:
+    """The coded matrix of a sample's labelled rows, with the terms that make it."""
+
+    def __init__(self, table: Table, terms: Sequence[Term], spelt_out: set[int]) -> None:
+        self.table, self.spelt_out = table, spelt_out
+        self.notes: list[str] = []
+        self.values: dict[Variable, Values] = {}
+        """The variables that are not plain numbers."""
+        self.unfit: dict[Variable, None] = {}
+        require_room(len(table), len(terms))
+
+        variables = dict.fromkeys(variable for term in terms for variable in term)
+        numeric = self._sort_out(list(variables))
+        numbers = numbers_of(table, numeric)
+        self._find_bookkeeping(numbers, numeric)
+        if self.unfit:
+            terms = [term for term in terms if not any(part in self.unfit for part in term)]
+
+        place = {position: k for k, position in enumerate(numeric)}
+        for term in terms:
+            if len(term) > 1:
+                for variable in term:
+                    if isinstance(variable, int) and variable in place:
+                        self.values[variable] = self._as_part_of_product(
+                            variable, numbers[:, place[variable]]
+                        )
+        self.terms = self._coded(terms, place)
+        self.names, self.sources = names_of(self.terms, table)
+        if len(set(self.names)) < len(self.names):
+            name = Counter(self.names).most_common(1)[0][0]
+            raise DataError(f"More than one column is named '{name}'. Rename or remove one.")
+        plain = [term for term in self.terms if isinstance(term, int)]
+        if plain != numeric:
+            numbers = numbers.take([place[position] for position in plain], axis=1)
+        self.X = matrix(self.terms, numbers, self.values, table)
+
+    def _sort_out(self, variables: list[Variable]) -> list[int]:
+        """Evaluate expressions and categories; return the columns to be read as numbers."""
+        table = self.table
+        numeric, as_text = [], []
+        for variable in variables:
+            if isinstance(variable, Expression):
+                self._keep(variable, variable.evaluate(table))
+            elif table.holds_numbers(variable):
+                numeric.append(variable)
+            else:
+                role, column = role_of(table, variable)
+                if role in (Role.NUMBERS, Role.NUMBERS_AS_TEXT):
+                    numeric.append(variable)
+                    if role is Role.NUMBERS_AS_TEXT:
+                        as_text.append(table.titles[variable])
+                elif role is Role.CATEGORIES and column is not None:
+                    self._keep(variable, column)
+                else:
+                    self._set_aside(variable, role)
+        if as_text:
+            self.notes.append(
+                f"The text in {listed(as_text)} was read as numbers. For categories, give a "
+                "column a categorical type, or put it in factor() in a formula."
+            )
+        return numeric
+
+    def _keep(self, variable: Variable, values: Values) -> None:
+        self.values[variable] = values
+        if isinstance(values, Categories):
+            self.notes += doubts_about(values.levels, f"'{self._title(variable)}'")
+
+    def _title(self, variable: Variable) -> str:
+        return self.table.titles[variable] if isinstance(variable, int) else variable.title
+
+    def _set_aside(self, position: int, role: Role) -> None:
+        title = self.table.titles[position]
+        remedy = {
+            Role.DATES: "turn it into a number, such as an age or a count of days",
+            Role.OBJECTS: "give each cell one number or one piece of text",
+        }.get(role, f"write factor({quoted(title)}) in a formula")
+        if position in self.spelt_out:
+            raise DataError(f"Column '{title}' {role.value}. Leave it out, or {remedy}.")
+        self.notes.append(f"Column '{title}' was set aside: it {role.value}. To use it, {remedy}.")
+        self.unfit[position] = None
+
+    def _find_bookkeeping(self, numbers: np.ndarray, numeric: list[int]) -> None:
+        titles = [self.table.titles[position] for position in numeric]
+        for place, role in bookkeeping(numbers, titles, self.table.named).items():
+            if numeric[place] in self.spelt_out:
+                continue
+            if self.table.named:
+                self.unfit[numeric[place]] = None
+                self.notes.append(
+                    f"Column '{titles[place]}' was set aside: it {role.value}. "
+                    "To use it, name it in a formula."
+                )
+            else:
+                # Whoever builds an array has chosen its columns, and may count on their places.
+                self.notes.append(
+                    f"Column '{titles[place]}' rises by one from row to row, and is used as a "
+                    "predictor. If it only numbers the rows, leave it out."
+                )
+
+    def _as_part_of_product(self, position: int, numbers: np.ndarray) -> Values:
+        """R codes a logical as a factor, so x:flag alone has a slope for each value."""
+        if self.table.kinds[position] in "bO":
+            column = categories_of(self.table, position)
+            if all(isinstance(level, bool) for level in column.levels):
+                return column
+        return numbers
+
+    def _coded(self, terms: Sequence[Term], numeric: dict[int, int]) -> list[CodedTerm]:
+        """R's rule: a factor loses its first level if an earlier term holds the rest of its own."""
+        coded: list[CodedTerm] = []
+        has_products = bool(terms) and len(terms[-1]) > 1
+        covered: set[frozenset[Variable]] = {frozenset()}
+        for term in terms:
+            if len(term) == 1 and isinstance(term[0], int) and term[0] in numeric:
+                coded.append(term[0])
+            else:
+                whole = frozenset(term)
+                coded.append(tuple(self._part(v, whole - {v} in covered) for v in term))
+            if has_products:
+                covered.update([frozenset(term), *(frozenset(term) - {v} for v in term)])
+        return coded
+
+    def _part(self, variable: Variable, has_baseline: bool) -> Part:
+        values, title = self.values[variable], self._title(variable)
+        if isinstance(values, Categories):
+            return Part(variable, title, values.levels, int(has_baseline))
+        return Part(variable, title, n_numbers=1 if values.ndim == 1 else values.shape[1])

@@ -1,0 +1,120 @@
+"""Terms as coded columns: numbers as they are, treatment contrasts, and their products."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from misclass._arrays import Floats
+from misclass._errors import DataError, listed, suggestion
+from misclass.data.cells import Categories, categories_of, numbers_of, spelling
+from misclass.data.expressions import Expression, Values
+from misclass.data.formula import Variable, sources_of
+from misclass.data.limits import require_room
+from misclass.data.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """How one variable is coded within a term."""
+
+    variable: Variable
+    title: str
+    levels: Sequence[Any] | None = None
+    """None for numbers."""
+    first_level: int = 0
+    """1 if the first level is the baseline, and has no column."""
+    n_numbers: int = 1
+
+    @property
+    def names(self) -> list[str]:
+        if self.levels is None:
+            if self.n_numbers == 1:
+                return [self.title]
+            return [f"{self.title}[{k + 1}]" for k in range(self.n_numbers)]
+        if len(self.levels) < 2:
+            return [self.title]  # One flat column, for the screening to report.
+        return [f"{self.title}[{spelling(level)}]" for level in self.levels[self.first_level :]]
+
+    def read(self, table: Table, places: Mapping[int, int]) -> Values:
+        if isinstance(self.variable, Expression):
+            return self.variable.evaluate(table, places)
+        if self.levels is None:
+            return numbers_of(table, [places[self.variable]])
+        return categories_of(table, places[self.variable])
+
+    def code(self, values: Values, table: Table) -> Floats:
+        if not isinstance(values, Categories):
+            return values.reshape(len(table), self.n_numbers)
+        levels = self.levels or []
+        places = values.spread(self._places(values, levels, table))[:, None]
+        wanted = np.arange(self.first_level, len(levels)) if len(levels) > 1 else 0
+        return np.where(np.isnan(places), np.nan, places == wanted)
+
+    def _places(self, values: Categories, levels: Sequence[Any], table: Table) -> list[int]:
+        known = {level: k for k, level in enumerate(levels)}
+        # A file of new rows gives the number 1 where the sample, which also had "3a", gave "1".
+        spelt = {spelling(level): k for k, level in enumerate(levels)}
+        places = [known.get(level, spelt.get(spelling(level), -1)) for level in values.levels]
+        if -1 in places:
+            row = values.first_row([places.index(-1)])
+            unseen = spelling(values.levels[values.codes[row]])
+            raise DataError(
+                f"'{self.title}' is '{unseen}' in {table.row_name(row)}, a level that the sample "
+                f"did not have.{suggestion(unseen, spelt)} Use one of {listed(spelt)}, or make "
+                "the value missing."
+            )
+        return places
+
+
+CodedTerm = int | tuple[Part, ...]
+"""A column of numbers by its position, which is the quick and usual case, or a product."""
+
+
+def names_of(terms: Sequence[CodedTerm], table: Table) -> tuple[list[str], list[tuple[int, ...]]]:
+    """Each coded column's name, and the raw columns that it comes from."""
+    widths = (1 if isinstance(t, int) else prod(len(part.names) for part in t) for t in terms)
+    require_room(len(table), sum(widths))
+    names: list[str] = []
+    sources: list[tuple[int, ...]] = []
+    for term in terms:
+        if isinstance(term, int):
+            names.append(table.titles[term])
+            sources.append((term,))
+        else:
+            # The first part varies fastest, as in R.
+            made = [":".join(n[::-1]) for n in product(*(part.names for part in term[::-1]))]
+            names += made
+            sources += [tuple(s for part in term for s in sources_of(part.variable))] * len(made)
+    return names, sources
+
+
+def matrix(
+    terms: Sequence[CodedTerm], numbers: Floats, values: Mapping[Variable, Values], table: Table
+) -> Floats:
+    """Put the coded columns in order. `numbers` holds the terms that are plain columns."""
+    if numbers.shape[1] == len(terms):
+        return numbers
+    plain = iter(numbers.T)
+    blocks = [
+        next(plain)[:, None] if isinstance(term, int) else _product(term, values, table)
+        for term in terms
+    ]
+    return np.ascontiguousarray(np.hstack(blocks))
+
+
+def _product(term: tuple[Part, ...], values: Mapping[Variable, Values], table: Table) -> Floats:
+    block, *others = (part.code(values[part.variable], table) for part in term)
+    for other in others:
+        shape = len(table), other.shape[1] * block.shape[1]
+        with np.errstate(over="ignore"):
+            block = (other[:, :, None] * block[:, None, :]).reshape(shape)
+        if (overflow := np.isinf(block).any(axis=1)).any():
+            raise DataError(
+                f"{':'.join(part.title for part in term)} is too large to compute in "
+                f"{table.row_name(int(overflow.argmax()))}. Put its columns in larger units."
+            )
+    return block
