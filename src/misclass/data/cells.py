@@ -41,13 +41,18 @@ class Categories:
             used, codes = np.unique(np.append(values.codes, -1), return_inverse=True)
             found = cls(values.categories[used[1:]].tolist(), codes[:-1] - 1, declared=True)
         elif isinstance(values, np.ndarray) and values.dtype.kind in "iubU":
-            levels = np.unique(values)
-            found = cls(levels.tolist(), levels.searchsorted(values))
+            # Sorting a few labels and checking that they are all beats sorting every one.
+            levels = np.array(sorted(set(values[:: len(values) // 32 + 1].tolist())), values.dtype)
+            codes = levels.searchsorted(values)
+            if not (levels.take(codes, mode="clip") == values).all():
+                levels, codes = np.unique(values, return_inverse=True)
+            found = cls(levels.tolist(), codes)
         else:
             if isinstance(values, np.ndarray) and values.dtype.kind in "fST":
                 values = values.astype(np.float64 if values.dtype.kind == "f" else object)
             try:
-                codes, distinct = pd.factorize(values)
+                is_numpy = isinstance(values, np.ndarray)
+                codes, distinct = pd.factorize(values) if is_numpy else values.factorize()
             except NotImplementedError as error:  # Arrow's lists and structs
                 raise TypeError(error) from None
             if distinct.dtype.kind in "Mm":
@@ -152,9 +157,9 @@ def numbers_of(table: Table, positions: Sequence[int]) -> Floats:
                 X[:, place] = _parsed(table, position)
     infinite = np.isinf(X)
     if infinite.any():
-        row, place = np.unravel_index(infinite.argmax(), X.shape)
+        row, place = divmod(int(infinite.argmax()), X.shape[1])
         raise DataError(
-            f"Column '{table.titles[positions[place]]}' is infinite in {table.row_name(int(row))}. "
+            f"Column '{table.titles[positions[place]]}' is infinite in {table.row_name(row)}. "
             "Correct the value, or make it missing (NaN)."
         )
     return X

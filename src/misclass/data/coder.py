@@ -49,7 +49,7 @@ class TableCoder:
 
     def coded_names(self, name: object) -> tuple[str, ...]:
         """The coded columns that come from a raw column; none if it is not used."""
-        for known in (list(self.names), list(self.titles)):
+        for known in (list[object](self.names), list[object](self.titles)):
             if name in known:
                 position = known.index(name)
                 used = zip(self.columns, self.sources, self.kept, strict=True)

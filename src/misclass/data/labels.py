@@ -14,12 +14,13 @@ from misclass.data.limits import MAX_CLASSES
 from misclass.data.table import Table, as_array, as_table, values_of
 
 _FEW_CLASSES = 10
+_LABEL_TYPES = (np.ndarray, list, tuple, pd.Series, pd.Index, pd.Categorical)
 
 
 def given_labels(labels: Any, table: Table) -> tuple[Categories, Any]:
     """Labels given apart from the table, with their name if they have one."""
     name = None
-    if not isinstance(labels, np.ndarray | list | tuple | pd.Series | pd.Index | pd.Categorical):
+    if not isinstance(labels, _LABEL_TYPES):
         labels = as_table(labels).cells
         if isinstance(labels, pd.DataFrame) and labels.shape[1] == 1:
             labels = labels.iloc[:, 0]
@@ -45,7 +46,7 @@ def given_labels(labels: Any, table: Table) -> tuple[Categories, Any]:
 
 def require_same_index(data: Any, labels: Any) -> None:
     """By index or by position? Either guess would sometimes pair rows with wrong labels."""
-    indexed = pd.Series | pd.DataFrame
+    indexed = (pd.Series, pd.DataFrame)
     if not (isinstance(data, indexed) and isinstance(labels, indexed)):
         return
     if len(data) == len(labels) and not data.index.equals(labels.index):
@@ -58,7 +59,7 @@ def require_same_index(data: Any, labels: Any) -> None:
 def classes_of(labels: Categories, target: str) -> tuple[Categories, NDArray[Any]]:
     """Check that the labels are classes, and sort them as scikit-learn does."""
     levels = labels.levels
-    numeric = [isinstance(level, int | float | Real | Decimal) for level in levels]
+    numeric = [isinstance(level, (int, float, Real, Decimal)) for level in levels]
     if any(numeric) and not all(numeric):
         raise DataError(
             f"The labels in '{target}' mix numbers, such as {levels[numeric.index(True)]!r}, with "

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
-import numpy as np
-
+from misclass._arrays import Floats
 from misclass._errors import DataError, listed
 from misclass.data.cells import Categories, categories_of, doubts_about, numbers_of, quoted
 from misclass.data.expressions import Expression, Values
@@ -23,33 +23,33 @@ class Predictors:
         self.notes: list[str] = []
         self.values: dict[Variable, Values] = {}
         """The variables that are not plain numbers."""
-        self.unfit: dict[Variable, None] = {}
+        self.unfit: set[Variable] = set()
         require_room(len(table), len(terms))
 
-        variables = dict.fromkeys(variable for term in terms for variable in term)
-        numeric = self._sort_out(list(variables))
+        numeric = self._sort_out(list(dict.fromkeys(chain.from_iterable(terms))))
         numbers = numbers_of(table, numeric)
         self._find_bookkeeping(numbers, numeric)
-        if self.unfit:
-            terms = [term for term in terms if not any(part in self.unfit for part in term)]
-
-        place = {position: k for k, position in enumerate(numeric)}
-        for term in terms:
-            if len(term) > 1:
-                for variable in term:
-                    if isinstance(variable, int) and variable in place:
-                        self.values[variable] = self._as_part_of_product(
-                            variable, numbers[:, place[variable]]
-                        )
-        self.terms = self._coded(terms, place)
-        self.names, self.sources = names_of(self.terms, table)
+        self.terms: Sequence[CodedTerm]
+        if not self.unfit and terms == [(position,) for position in numeric]:
+            self.terms, self.X = numeric, numbers
+            self.names = [table.titles[position] for position in numeric]
+            self.sources: list[tuple[int, ...]] = [(position,) for position in numeric]
+        else:
+            self._code(terms, numeric, numbers)
         if len(set(self.names)) < len(self.names):
             name = Counter(self.names).most_common(1)[0][0]
             raise DataError(f"More than one column is named '{name}'. Rename or remove one.")
-        plain = [term for term in self.terms if isinstance(term, int)]
-        if plain != numeric:
-            numbers = numbers.take([place[position] for position in plain], axis=1)
-        self.X = matrix(self.terms, numbers, self.values, table)
+
+    def _code(self, terms: Sequence[Term], numeric: list[int], numbers: Floats) -> None:
+        terms = [term for term in terms if self.unfit.isdisjoint(term)]
+        place = {position: k for k, position in enumerate(numeric)}
+        in_products = set(chain.from_iterable(term for term in terms if len(term) > 1))
+        for position in filter(in_products.__contains__, numeric):
+            self.values[position] = self._as_part_of_product(position, numbers[:, place[position]])
+        self.terms = self._coded(terms, place)
+        self.names, self.sources = names_of(self.terms, self.table)
+        plain = [place[term] for term in self.terms if isinstance(term, int)]
+        self.X = matrix(self.terms, numbers.take(plain, axis=1), self.values, self.table)
 
     def _sort_out(self, variables: list[Variable]) -> list[int]:
         """Evaluate expressions and categories; return the columns to be read as numbers."""
@@ -94,15 +94,15 @@ class Predictors:
         if position in self.spelt_out:
             raise DataError(f"Column '{title}' {role.value}. Leave it out, or {remedy}.")
         self.notes.append(f"Column '{title}' was set aside: it {role.value}. To use it, {remedy}.")
-        self.unfit[position] = None
+        self.unfit.add(position)
 
-    def _find_bookkeeping(self, numbers: np.ndarray, numeric: list[int]) -> None:
+    def _find_bookkeeping(self, numbers: Floats, numeric: list[int]) -> None:
         titles = [self.table.titles[position] for position in numeric]
         for place, role in bookkeeping(numbers, titles, self.table.named).items():
             if numeric[place] in self.spelt_out:
                 continue
             if self.table.named:
-                self.unfit[numeric[place]] = None
+                self.unfit.add(numeric[place])
                 self.notes.append(
                     f"Column '{titles[place]}' was set aside: it {role.value}. "
                     "To use it, name it in a formula."
@@ -114,7 +114,7 @@ class Predictors:
                     "predictor. If it only numbers the rows, leave it out."
                 )
 
-    def _as_part_of_product(self, position: int, numbers: np.ndarray) -> Values:
+    def _as_part_of_product(self, position: int, numbers: Floats) -> Values:
         """R codes a logical as a factor, so x:flag alone has a slope for each value."""
         if self.table.kinds[position] in "bO":
             column = categories_of(self.table, position)

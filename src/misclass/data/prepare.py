@@ -28,7 +28,7 @@ def prepare(data: Any, target: Any, *, keep_columns: bool = False) -> Sample:
         raise DataError("The data have no rows.")
     require_same_index(data, target)
     asked = _Request(whole, target)
-    rows = np.flatnonzero(asked.labels.codes >= 0)
+    rows = (asked.labels.codes >= 0).nonzero()[0]
     if not len(rows):
         raise DataError(f"No row has a label in '{asked.title}'. Choose the column of classes.")
     dropped = {"without a label": len(whole) - len(rows)}

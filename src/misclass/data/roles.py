@@ -113,15 +113,16 @@ def _mostly_numbers(levels: list[Any], numbers: list[float | None], counts: Any)
 def bookkeeping(X: Floats, titles: Sequence[str], named: bool) -> dict[int, Role]:
     """The columns of numbers that count the rows, or are named and made like codes or dates."""
     found = {}
-    n = len(X)
+    n, first = len(X), X[0].tolist()
     if n >= _FEWEST_ROWS_IN_A_COUNT:
-        for place in np.flatnonzero(X[1] == X[0] + 1).tolist():
-            if X[1, place] != X[0, place] and (X[:, place] == X[0, place] + np.arange(n)).all():
+        for place, (start, second) in enumerate(zip(first, X[1].tolist(), strict=True)):
+            if second - start == 1 and (X[:, place] == start + np.arange(n)).all():
                 found[place] = Role.IDENTIFIER
     if not named:
         return found
-    # Names are matched only for columns that start with a whole number, since that is quicker.
-    for place in np.flatnonzero(~(np.floor(X[0]) < X[0])).tolist():
+    for place, start in enumerate(first):
+        if start % 1 > 0:
+            continue  # Codes are whole numbers, and this is quicker than matching the name.
         is_code = _ID_NAME.fullmatch(titles[place])
         if is_code or _DATE_NAME.fullmatch(titles[place]):
             values = X[~np.isnan(X[:, place]), place]

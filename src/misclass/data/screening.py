@@ -1,5 +1,6 @@
 """Find the coded columns that say nothing, or nothing new."""
 
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,13 +9,15 @@ from misclass._arrays import Bools, Floats
 from misclass._errors import DataError, listed
 
 # A few units in the last place: what 0.1 + 0.2 and 0.3 differ by, with room for longer sums.
-_ROUNDING = 4 * np.finfo(np.float64).eps
+_ROUNDING = 4 * sys.float_info.epsilon
 # Nearly every column is cleared on this many rows, so the whole of it is seldom read.
 _GLIMPSE = 24
 
 
 def screen(X: Floats, names: Sequence[str], keep_columns: bool) -> tuple[list[int], list[str]]:
     """Return the columns to set aside, and a note for each cause."""
+    if _plainly_sound(X):
+        return [], []
     glimpse = X[:: max(1, len(X) // _GLIMPSE)]
     suspects = np.flatnonzero(~_varies(glimpse))
     flat = suspects[~_varies(X[:, suspects])].tolist() if len(suspects) else []
@@ -39,6 +42,15 @@ def screen(X: Floats, names: Sequence[str], keep_columns: bool) -> tuple[list[in
             set_aside([names[column] for column in copies], f"the values repeat {originals}")
         )
     return [*flat, *copies], notes
+
+
+def _plainly_sound(X: Floats) -> bool:
+    """Whether two rows are enough to show that every column varies and none repeats another."""
+    first, last = X[0].tolist(), X[-1].tolist()
+    pairs = set(zip(first, last, strict=True))
+    return len(pairs) == len(first) and all(
+        abs(a - b) > _ROUNDING * (abs(a) + abs(b)) for a, b in pairs
+    )
 
 
 def set_aside(names: Sequence[str], cause: str) -> str:

@@ -25,17 +25,19 @@ class Table:
         self.names: Sequence[Hashable]
         self.titles: list[str]
         if self.named:
-            self.names = cells.columns.tolist()
+            self.names = np.asarray(cells.columns, dtype=object).tolist()
             self.titles = [str(name) for name in self.names]
-            self.kinds = [dtype.kind for dtype in cells.dtypes.tolist()]
+            self._arrays = _column_arrays(cells)
+            self.kinds = [array.dtype.kind for array in self._arrays]
         else:
             self.names = range(cells.shape[1])
             self.titles = [f"x{position}" for position in self.names]
             self.kinds = [cells.dtype.kind] * cells.shape[1]
         self._whole, self._rows = whole, rows
+        self._length = len(cells)
 
     def __len__(self) -> int:
-        return len(self.cells)
+        return self._length
 
     @property
     def index(self) -> pd.Index:
@@ -60,9 +62,11 @@ class Table:
 
     def find(self, name: Any) -> int | None:
         """The position of a column, or None if no column has that name."""
+        if not isinstance(name, Hashable):
+            return None
         try:
             position = self._positions.get(name)
-        except TypeError:
+        except TypeError:  # a tuple of lists
             return None
         if position == _REPEATED:
             raise DataError(f"More than one column is named '{name}'. Rename or remove one.")
@@ -82,25 +86,27 @@ class Table:
 
     def column(self, position: int) -> Any:
         """A NumPy or pandas array, which may share the user's memory."""
-        if not self.named:
-            return self.cells[:, position]
-        name = self.names[position]
-        # Looking up a name is twice as quick as `iloc`.
-        if isinstance(name, str) and self._positions[name] != _REPEATED:
-            return values_of(self.cells[name])
-        return values_of(self.cells.iloc[:, position])
+        return self._arrays[position] if self.named else self.cells[:, position]
 
     def block(self, positions: Sequence[int]) -> Floats:
         """A C-ordered copy of columns that hold numbers."""
-        cells = self.cells
-        if list(positions) != list(range(len(self.names))):
-            cells = cells.take(np.array(positions, np.intp), axis=1)
-        if self.named:
-            try:
-                cells = cells.to_numpy(np.float64)
-            except (TypeError, ValueError):  # pd.NA, which is slow to look for beforehand
-                cells = cells.to_numpy(np.float64, na_value=np.nan)
-        return np.array(cells, dtype=np.float64, order="C")
+        if not self.named:
+            every = list(positions) == list(self.names)
+            cells = self.cells if every else self.cells.take(np.array(positions, np.intp), axis=1)
+            return np.array(cells, dtype=np.float64, order="C")
+        columns = [
+            array if isinstance(array, np.ndarray) else array.to_numpy(np.float64, na_value=np.nan)
+            for array in map(self._arrays.__getitem__, positions)
+        ]
+        return np.array(columns, np.float64).reshape(len(columns), len(self)).T.copy()
+
+
+def _column_arrays(frame: pd.DataFrame) -> list[Any]:
+    # The public way builds a Series for each column, which would double the time of a quick
+    # error rate. It is there for a pandas that drops the private one.
+    if hasattr(pd.DataFrame, "_iter_column_arrays"):
+        return list(frame._iter_column_arrays())  # type: ignore[operator]
+    return [values_of(column) for _, column in frame.items()]
 
 
 def values_of(series: pd.Series | pd.Index) -> Any:
