@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from misclass.populations.gaussian import Gaussian
     from misclass.resampling.bootstrap import resample
     from misclass.rules.chung_han import ChungHan
-    from misclass.rules.covariance import canonical
+    from misclass.rules.circular import canonical
     from misclass.rules.discriminant import LDA, QDA
 
 __all__ = [
@@ -49,7 +49,7 @@ _HOMES = {
     "LDA": "rules.discriminant",
     "QDA": "rules.discriminant",
     "assess": "analysis.assess",
-    "canonical": "rules.covariance",
+    "canonical": "rules.circular",
     "compare": "analysis.compare",
     "error_rate": "analysis.assess",
     "read": "data.files",

@@ -1,0 +1,1 @@
+"""Discriminant rules: the public classifiers, and batched fits from row counts behind them."""

@@ -1,0 +1,168 @@
+"""What the built-in rules share as scikit-learn classifiers."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import Tags
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from misclass._arrays import Floats, Ints
+from misclass._errors import DataError, listed, warn
+from misclass.rules.diagnosis import check_fit
+from misclass.rules.recipe import TIE, Fits, Recipe, best_class
+
+
+class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
+    classes_: NDArray[Any]
+    _fits: Fits
+
+    @abstractmethod
+    def _recipe(self, X: Floats, classes: NDArray[Any], columns: tuple[Any, ...]) -> Recipe:
+        """Check the options against the data."""
+
+    @abstractmethod
+    def _accepts_gaps(self) -> bool: ...
+
+    def _remarks(self, X: Floats, columns: tuple[Any, ...]) -> list[str]:
+        """Sentences on the rows that the fit left out."""
+        return []
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self._accepts_gaps()
+        return tags
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_fits")
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit to numeric rows X with labels y. `assess` takes raw tables and formulas too."""
+        vars(self).pop("_fits", None)
+        try:
+            table, labels = validate_data(self, X, y, dtype=np.float64, ensure_all_finite=False)
+            check_classification_targets(labels)
+        except ValueError as error:
+            raise DataError(str(error)) from None
+        classes, codes = np.unique(labels, return_inverse=True)
+        if len(classes) < 2:
+            raise DataError(
+                f"All rows are of one class, '{classes[0]}'. A rule needs two classes or more."
+            )
+        self._check_values(table)
+        for note in self._fit_coded(table, codes, classes, self._columns()):
+            warn(note)
+        return self
+
+    def _fit_coded(
+        self, X: Floats, y: Ints, classes: NDArray[Any], columns: tuple[Any, ...]
+    ) -> list[str]:
+        """Fit to checked rows and return what the user should be told."""
+        self._fits, notes = check_fit(self._recipe(X, classes, columns), X, y, classes, columns)
+        self.classes_, self.n_features_in_ = classes, X.shape[1]
+        return [*self._remarks(X, columns), *notes]
+
+    def _columns(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, "feature_names_in_", range(self.n_features_in_)))
+
+    def _check_values(self, X: Floats) -> None:
+        if np.isfinite(X).all():
+            return
+        names = np.array(self._columns(), dtype=object)
+        if np.isinf(X).any():
+            raise DataError(
+                f"Column {listed(names[np.isinf(X).any(axis=0)])} holds inf. "
+                "Correct the value, or make it missing."
+            )
+        if not self._accepts_gaps():
+            raise gaps_refused(X, self._columns())
+
+    def _rows(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        try:
+            table = validate_data(self, X, dtype=np.float64, ensure_all_finite=False, reset=False)
+        except ValueError as error:
+            raise DataError(str(error)) from None
+        self._check_values(table)
+        warn_of_empty_rows(table)
+        return table
+
+    def _scores(self, X: ArrayLike) -> Floats:
+        table = self._rows(X)
+        return checked_scores(self._fits, table)
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """The likeliest class of each row; the first one in a tie."""
+        best = best_class(self._scores(X))
+        return self.classes_[best]
+
+    def predict_log_proba(self, X: ArrayLike) -> Floats:
+        """Log posterior probabilities, a column for each of `classes_`."""
+        return log_posteriors(self._scores(X))
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        """Posterior probabilities, a column for each of `classes_`."""
+        return np.exp(self.predict_log_proba(X))
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        """For two classes, the log posterior odds of `classes_[1]`; otherwise log posteriors."""
+        scores = self._scores(X)
+        if scores.shape[1] > 2:
+            return log_posteriors(scores)
+        odds = scores[:, 1] - scores[:, 0]
+        return np.where(np.abs(odds) > TIE, odds, 0.0)
+
+    @property
+    def priors_(self) -> Floats:
+        check_is_fitted(self)
+        return self._fits.priors[0].copy()
+
+    @property
+    def means_(self) -> Floats:
+        check_is_fitted(self)
+        fit = self._fits.gaussians[0]
+        return fit.origin + fit.means[0]
+
+    @property
+    def covariance_(self) -> Floats:
+        # Formed only on request: with thousands of variables nothing else needs a p × p matrix.
+        check_is_fitted(self)
+        fit = self._fits.gaussians[0]
+        matrices = np.stack([covariance.matrix()[0] for covariance in fit.covariances])
+        return matrices if fit.quadratic else matrices[0]
+
+
+def log_posteriors(scores: Floats) -> Floats:
+    shifted = scores - scores.max(axis=1, keepdims=True)
+    return shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True))
+
+
+def checked_scores(fits: Fits, X: Floats) -> Floats:
+    with np.errstate(over="ignore", invalid="ignore"):
+        scores = fits.scores(X)[0]
+    overflowed = np.flatnonzero(~np.isfinite(scores).all(axis=1))
+    if len(overflowed):
+        raise DataError(
+            f"The row at position {overflowed[0]} is too far from every class for its score to be "
+            "computed. Check its values and their units."
+        )
+    return scores
+
+
+def warn_of_empty_rows(X: Floats) -> None:
+    empty = int(np.isnan(X).all(axis=1).sum())
+    if empty:
+        warn(f"{empty} rows have no value at all, so they are classified by the priors alone.")
+
+
+def gaps_refused(X: Floats, columns: tuple[Any, ...]) -> DataError:
+    gaps = np.isnan(X)
+    names = [name for name, lacking in zip(columns, gaps.any(axis=0), strict=True) if lacking]
+    return DataError(
+        f"{gaps.any(axis=1).sum()} rows have missing values (NaN) in {listed(names)}. "
+        "Give the rule missing='ml' to use every observed value or missing='drop' to fit on the "
+        "complete rows; for two classes and one missing block there is also ChungHan()."
+    )

@@ -1,0 +1,169 @@
+"""Chung and Han's linear combination rule, for two classes and a missing block of variables."""
+
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from misclass._arrays import Bools, Floats
+from misclass._errors import DataError, listed, suggestion
+from misclass.data.patterns import Patterns
+from misclass.rules.base import GaussianRule
+from misclass.rules.discriminant import LDA, Discriminant
+from misclass.rules.options import is_number
+from misclass.rules.recipe import Part, Recipe
+
+
+class ChungHan(GaussianRule):
+    """The rule W_c = c·W_x + (1 − c)·W_y, which keeps the rows that lack a block of variables.
+
+    W_x is the base rule's log likelihood ratio, fitted on the complete rows with all variables.
+    W_y is the same on all rows with the variables outside the block. A row without the block is
+    classified by W_y alone. With no block at all, this is the base rule.
+
+    Parameters
+    ----------
+    base : LDA or QDA, default LDA()
+        Supplies the priors and the covariance model. Its `missing` option plays no part.
+    block : column names or positions, optional
+        By default, the commonest set of columns that a row lacks. A row with other gaps stays out
+        of a fit whose variables it lacks, with a warning, and is classified on what it has.
+    weight : float from 0 to 1, optional
+        Fixes c. By default c = h_x·D_x² / (h_x·D_x² + h_y·D_y²), with h = 1/(1/n₁ + 1/n₂).
+    cutoff : float
+        The first class takes a row if W_c + log(π₁/π₂) exceeds this.
+
+    Attributes
+    ----------
+    weight_ : c
+    block_ : the block's column names, or positions if the columns have none
+    classes_, priors_ : arrays with an entry for each class
+    means_, covariance_ : those of W_x, from the complete rows
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> pbc = mc.datasets.load("pbc").dropna(subset="cirrhosis")
+    >>> rule = mc.ChungHan().fit(pbc[["age", "bili", "alk_phos", "ast"]], pbc["cirrhosis"])
+    >>> rule.block_
+    ['alk_phos', 'ast']
+    """
+
+    def __init__(
+        self,
+        base: Discriminant | None = None,
+        block: Any = None,
+        weight: float | None = None,
+        cutoff: float = 0.0,
+    ) -> None:
+        self.base = base
+        self.block = block
+        self.weight = weight
+        self.cutoff = cutoff
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        return tags
+
+    def _accepts_gaps(self) -> bool:
+        return True
+
+    @property
+    def weight_(self) -> float:
+        check_is_fitted(self)
+        return float(self._fits.weight[0])
+
+    @property
+    def block_(self) -> list[Any]:
+        check_is_fitted(self)
+        columns = self._columns()
+        return [columns[j] for j in np.flatnonzero(self._fits.recipe.block)]
+
+    def _recipe(self, X: Floats, classes: NDArray[Any], columns: tuple[Any, ...]) -> Recipe:
+        base = LDA() if self.base is None else self.base
+        if not isinstance(base, Discriminant):
+            raise DataError(f"ChungHan's base must be misclass.LDA() or QDA(), not {base!r}.")
+        if len(classes) != 2:
+            raise DataError(
+                f"Only binary classification is supported. ChungHan takes two classes, and there "
+                f"are {len(classes)}: {listed(classes)}. Use LDA or QDA with missing='ml'."
+            )
+        if self.weight is not None and not (is_number(self.weight) and 0 <= self.weight <= 1):
+            raise DataError(f"weight={self.weight!r} must be from 0 to 1, or None to estimate it.")
+        if not is_number(self.cutoff):
+            raise DataError(f"cutoff={self.cutoff!r} must be a finite number; the default is 0.")
+        model, priors = base._settle(classes, columns)
+        block = _find_block(X) if self.block is None else _named_block(self.block, columns)
+        every, rest = np.ones(len(columns), bool), ~block
+        parts = [Part(model, every, every, every)]
+        if block.any() and model.structure == "circular":
+            # Y alone is not circular: its covariance is a corner of the whole circle's.
+            parts.append(Part(model, every, rest, rest))
+        elif block.any():
+            known = None if model.known is None else model.known[:, rest][:, :, rest]
+            parts.append(Part(replace(model, known=known), rest, rest, rest))
+        return Recipe(tuple(parts), 2, priors, self.weight, float(self.cutoff))
+
+    def _remarks(self, X: Floats, columns: tuple[Any, ...]) -> list[str]:
+        gaps, block = np.isnan(X), self._fits.recipe.block
+        names = np.array(columns, dtype=object)
+        outside = gaps[:, ~block].any(axis=1)
+        partial = gaps[:, block].any(axis=1) & ~gaps[:, block].all(axis=1) & ~outside
+        remarks = []
+        if self.block is None and (outside | partial).any():
+            remarks.append(
+                f"The gaps do not form one block, so ChungHan took the commonest, "
+                f"{listed(names[block])}. Name another with block=[...], or use LDA(missing='ml')."
+            )
+        if outside.any():
+            remarks.append(
+                f"{outside.sum()} rows have gaps outside the block, in "
+                f"{listed(names[gaps.any(axis=0) & ~block])}. They are classified on what they "
+                "have but take no part in the fit; LDA(missing='ml') would use them."
+            )
+        if partial.any():
+            remarks.append(
+                f"{partial.sum()} rows lack only part of the block. They are classified on what "
+                "they have, and W_x is fitted without them."
+            )
+        return remarks
+
+
+def _find_block(X: Floats) -> Bools:
+    """The commonest set of columns that a row lacks, short of all of them."""
+    patterns = Patterns.of(X)
+    partial = patterns.observed.any(axis=1) & ~patterns.observed.all(axis=1)
+    if not partial.any():
+        return np.zeros(X.shape[1], bool)
+    return ~patterns.observed[np.argmax(np.bincount(patterns.of_row) * partial)]
+
+
+def block_items(block: Any) -> list[Any]:
+    return [block] if isinstance(block, str) or not np.iterable(block) else list(block)
+
+
+def _named_block(block: Any, columns: tuple[Any, ...]) -> Bools:
+    mask = np.zeros(len(columns), bool)
+    for item in block_items(block):
+        if isinstance(item, bool | np.bool_):
+            raise DataError("block takes column names or positions, not a mask of True and False.")
+        if item in columns:
+            mask[columns.index(item)] = True
+        elif isinstance(item, Integral) and -len(columns) <= int(item) < len(columns):
+            mask[int(item)] = True
+        else:
+            raise DataError(
+                f"The block names {item!r}, which is not among the rule's columns: "
+                f"{listed(columns)}.{suggestion(item, columns)}"
+            )
+    if mask.all():
+        raise DataError(
+            "The block holds every column, which leaves W_y nothing to work on. "
+            "Name only the columns that some rows lack."
+        )
+    return mask

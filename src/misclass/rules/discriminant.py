@@ -1,0 +1,156 @@
+"""Linear and quadratic discriminant analysis."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from misclass._arrays import Floats
+from misclass._errors import DataError, require_choice
+from misclass.rules.base import GaussianRule, gaps_refused
+from misclass.rules.gaussians import Model
+from misclass.rules.options import class_shares, covariance_model
+from misclass.rules.recipe import Part, Recipe
+
+
+class Discriminant(GaussianRule):
+    _quadratic: ClassVar[bool]
+
+    def __init__(
+        self,
+        priors: Any = None,
+        covariance: Any = "full",
+        shrinkage: float | None = None,
+        missing: str = "raise",
+    ) -> None:
+        self.priors = priors
+        self.covariance = covariance
+        self.shrinkage = shrinkage
+        self.missing = missing
+
+    def _accepts_gaps(self) -> bool:
+        return self.missing != "raise"
+
+    def _settle(
+        self, classes: NDArray[Any], columns: tuple[Any, ...]
+    ) -> tuple[Model, Floats | None]:
+        require_choice("missing", self.missing, ("raise", "drop", "ml"))
+        model = covariance_model(
+            self.covariance, self.shrinkage, self._quadratic, len(classes), columns
+        )
+        return model, None if self.priors is None else class_shares(self.priors, classes)
+
+    def _recipe(self, X: Floats, classes: NDArray[Any], columns: tuple[Any, ...]) -> Recipe:
+        model, priors = self._settle(classes, columns)
+        n, p = X.shape
+        if np.isnan(X).any():
+            if self.missing == "raise":
+                raise gaps_refused(X, columns)
+            if self.missing == "ml" and model.structure == "full" and p > n:
+                raise DataError(
+                    f"Maximum likelihood cannot estimate the covariances of {p} variables from {n} "
+                    "rows with gaps. Use covariance='diagonal', or fewer variables."
+                )
+        every = np.ones(p, bool)
+        return Recipe(
+            (Part(model, every, every, every & (self.missing != "ml")),), len(classes), priors
+        )
+
+    def _remarks(self, X: Floats, columns: tuple[Any, ...]) -> list[str]:
+        left_out = int((~self._fits.recipe.parts[0].trains_on(~np.isnan(X))).sum())
+        reason = "have missing values" if self.missing == "drop" else "have no value at all"
+        return [f"{left_out} rows {reason} and were left out of the fit."] if left_out else []
+
+
+class LDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Discriminant):
+    """Linear discriminant analysis: Gaussian classes with one covariance, as `MASS::lda`.
+
+    Parameters
+    ----------
+    priors : None, "equal", sequence or mapping
+        None takes the class proportions. A sequence follows the sorted labels.
+    covariance : "full", "diagonal", "circular" or a matrix
+        "circular" is for variables in their order around a circle. A matrix is taken as known.
+    shrinkage : float from 0 to 1, optional
+        Replaces S by (1 − shrinkage)·S + shrinkage·diag(S).
+    missing : "raise", "drop" or "ml"
+        Refuse rows with gaps, fit on the complete rows, or fit by maximum likelihood on every
+        observed value. Under the last two, a row is classified on the variables that it has.
+
+    Attributes
+    ----------
+    classes_, priors_, means_ : arrays with an entry or a row for each class
+    covariance_ : the pooled covariance, with divisor n − g
+    scalings_ : variables × discriminants, the coefficients of the linear discriminants
+    explained_variance_ratio_ : each discriminant's proportion of the trace
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> iris = mc.datasets.load("iris")
+    >>> rule = mc.LDA().fit(iris.drop(columns="species"), iris["species"])
+    >>> rule.explained_variance_ratio_.round(4)
+    array([0.9912, 0.0088])
+    """
+
+    _quadratic = False
+
+    def _discriminants(self) -> tuple[Floats, Floats]:
+        """The coefficients, and the between-class variance along each."""
+        check_is_fitted(self)
+        fit, priors = self._fits.gaussians[0], self.priors_
+        between = np.sqrt(priors)[:, None] * (fit.means[0] - priors @ fit.means[0])
+        solved = fit.metrics(np.ones(self.n_features_in_, bool))[0].solve(between[None])[0]
+        values, vectors = np.linalg.eigh(solved @ between.T)
+        most = min(len(priors) - 1, int(fit.rank[0]))
+        values, vectors = values[::-1][:most], vectors[:, ::-1][:, :most]
+        kept = values > max(1e-8 * values[0], 0)
+        # Later classes score higher, so that the signs are the same on every machine.
+        signs = np.where((np.arange(len(priors)) * np.sqrt(priors)) @ vectors < 0, -1, 1)
+        return solved.T @ (vectors * signs)[:, kept] / np.sqrt(values[kept]), values[kept]
+
+    @property
+    def scalings_(self) -> Floats:
+        return self._discriminants()[0]
+
+    @property
+    def explained_variance_ratio_(self) -> Floats:
+        values = self._discriminants()[1]
+        return values / values.sum()
+
+    @property
+    def _n_features_out(self) -> int:
+        return self.scalings_.shape[1]
+
+    def transform(self, X: ArrayLike) -> Floats:
+        """Scores on the linear discriminants: unit variance within classes, centred by the priors.
+
+        A gap is first filled with its expectation given the row's observed values.
+        """
+        table = self._rows(X)
+        fit = self._fits.gaussians[0]
+        if np.isnan(table).any():
+            table = fit.fill(table, self._fits.probabilities(table)[0])
+        return (table - fit.origin - self.priors_ @ fit.means[0]) @ self.scalings_
+
+
+class QDA(Discriminant):
+    """Quadratic discriminant analysis: a covariance for each class, as `MASS::qda`.
+
+    Takes the parameters of `LDA`. A known `covariance` may be one matrix for each class.
+
+    Attributes
+    ----------
+    classes_, priors_, means_ : arrays with an entry or a row for each class
+    covariance_ : classes × variables × variables, with divisors nᵢ − 1
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> mc.error_rate(mc.datasets.load("iris"), "species", rule=mc.QDA(), estimator="apparent")
+    0.02
+    """
+
+    _quadratic = True
