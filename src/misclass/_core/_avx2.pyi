@@ -1,0 +1,1 @@
+from misclass._core._baseline import *  # noqa: F403

@@ -1,0 +1,3 @@
+"""The kernels, built for the baseline instruction set."""
+
+include "kernels.pxi"

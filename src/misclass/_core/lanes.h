@@ -1,0 +1,97 @@
+/* A `vec` holds one number for each of LANES resamples.
+ *
+ * Cython takes it for a double, so the kernels read as scalar code, and the C compiler's vector
+ * extension does the rest. A mask is a vec of ones and zeros.
+ */
+#ifndef MISCLASS_LANES_H
+#define MISCLASS_LANES_H
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__AVX2__)
+#include <immintrin.h>
+#endif
+
+/* The moments kernel keeps PLANES x PANEL sums in registers. */
+#if defined(__AVX512F__)
+enum { LANES = 8, PLANES = 4 };
+#elif defined(__AVX2__)
+enum { LANES = 4, PLANES = 2 };
+#elif defined(__GNUC__)
+enum { LANES = 2, PLANES = 2 };
+#else
+enum { LANES = 1, PLANES = 2 };
+#endif
+enum { STRIP = LANES * PLANES, PANEL = 6, CHUNK = 64, ROWS = 4 };
+
+#if defined(__GNUC__)
+typedef double vec __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef int64_t bits __attribute__((vector_size(8 * LANES)));
+
+static inline vec splat(double x) { return x - (vec){0}; }
+static inline vec above(vec a, vec b) { return (vec)((bits)(a > b) & (bits)splat(1)); }
+static inline vec choose(vec mask, vec yes, vec no) {
+    bits chosen = (bits)(mask > splat(0));
+    return (vec)((chosen & (bits)yes) | (~chosen & (bits)no));
+}
+static inline double lane(vec v, int l) { return v[l]; }
+#else
+typedef double vec;
+
+static inline vec splat(double x) { return x; }
+static inline vec above(vec a, vec b) { return a > b; }
+static inline vec choose(vec mask, vec yes, vec no) { return mask > 0 ? yes : no; }
+static inline double lane(vec v, int l) { return v; }
+#endif
+
+static inline vec larger(vec a, vec b) { return choose(above(a, b), a, b); }
+static inline vec magnitude(vec a) { return larger(a, -a); }
+static inline vec reciprocal(vec a) { return choose(above(a, splat(0)), 1 / a, splat(0)); }
+
+static inline int any_lane(vec mask) {
+    int found = 0;
+    for (int l = 0; l < LANES; l++) found |= lane(mask, l) != 0;
+    return found;
+}
+
+static inline vec logarithm(vec a) {
+    for (int l = 0; l < LANES; l++) ((double *)&a)[l] = log(lane(a, l));
+    return a;
+}
+
+#if defined(__AVX512F__)
+static inline vec square_root(vec a) { return _mm512_sqrt_pd(a); }
+static inline vec load_counts(const uint16_t *from) {
+    return _mm512_cvtepi32_pd(_mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)from)));
+}
+static inline void store_classes(uint8_t *to, vec classes) {
+    _mm_storel_epi64((__m128i *)to, _mm256_cvtepi32_epi8(_mm512_cvttpd_epi32(classes)));
+}
+#elif defined(__AVX2__)
+static inline vec square_root(vec a) { return _mm256_sqrt_pd(a); }
+static inline vec load_counts(const uint16_t *from) {
+    return _mm256_cvtepi32_pd(_mm_cvtepu16_epi32(_mm_loadl_epi64((const __m128i *)from)));
+}
+static inline void store_classes(uint8_t *to, vec classes) {
+    __m128i low_bytes = _mm_shuffle_epi8(_mm256_cvttpd_epi32(classes), _mm_set1_epi32(0x0c080400));
+    int32_t packed = _mm_cvtsi128_si32(low_bytes);
+    memcpy(to, &packed, sizeof packed);
+}
+#else
+static inline vec square_root(vec a) {
+    for (int l = 0; l < LANES; l++) ((double *)&a)[l] = sqrt(lane(a, l));
+    return a;
+}
+static inline vec load_counts(const uint16_t *from) {
+    vec counts;
+    for (int l = 0; l < LANES; l++) ((double *)&counts)[l] = from[l];
+    return counts;
+}
+static inline void store_classes(uint8_t *to, vec classes) {
+    for (int l = 0; l < LANES; l++) to[l] = (uint8_t)(int)lane(classes, l);
+}
+#endif
+
+#endif

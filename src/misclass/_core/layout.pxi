@@ -1,0 +1,200 @@
+# One discriminant's data as the kernels read it, and the room to fit it in.
+
+cdef enum Structure:
+    FULL = 0
+    DIAGONAL = 1
+    CANONICAL = 2  # diagonal, with the variances of coordinates j and p − j pooled
+    CIRCULANT = 3
+    KNOWN = 4
+
+cdef enum Method:
+    MOMENTS = 0
+    MONOTONE = 1
+    EM = 2
+
+
+cdef struct Metric:
+    # The inverse covariance is rootᵀ · diag(scale) · root.
+    vec* root
+    vec* scale
+    vec* summary  # rank, log determinant
+    bint triangular
+
+
+cdef struct Part:
+    # Rows are sorted by pattern and then class; a cell is one class in one pattern.
+    int n, p, g, n_patterns, n_features, pool_size, n_pools
+    Py_ssize_t stride, square  # a matrix's row length and size, padded against cache conflicts
+    Structure structure
+    Method method
+    bint quadratic, diagonal, has_gaps
+    double shrinkage, smallest_eigenvalue, em_tolerance, em_ridge
+    int em_iterations
+    const double* columns  # (1 + p) × n: ones, then values less their class's centre, gaps as zeros
+    const double* rows  # n × p: values less the origin, gaps as zeros
+    const double* centres  # g × p, less the origin
+    const double* floors  # p: a variance below this may be mere rounding
+    const double* known
+    const double* start_means  # NULL for a cold start
+    const double* start_covariances
+    const int32_t* bounds
+    const int32_t* pairs  # n_features × 2 columns, whose product is the feature
+    const uint8_t* observed  # patterns × p; all zeros for a pattern that stays out of the fit
+    const uint8_t* trained
+    const uint8_t* views  # the sets of columns that rows are scored on; the first is the fullest
+    const int32_t* view_of_pattern
+
+    vec* strip  # PLANES × cells × features
+    vec* moments  # the plane being fitted
+    vec* reference  # the moments before any row was taken out
+    vec* sizes
+    vec* means
+    vec* variances
+    vec* covariances
+    vec* flags  # failed, doubtful
+    vec* slopes
+    vec* intercepts
+    vec* vectors  # scratch
+    vec* matrices  # scratch
+    Metric* metrics  # one for each pool, and a spare
+    int32_t* index  # the columns of the current view
+    int32_t* order  # scratch
+    int view, n_seen
+
+
+cdef enum:
+    FAILED = 0
+    DOUBTFUL = 1
+    RANK = 0
+    LOG_DET = 1
+
+
+@cython.final
+cdef class Arena:
+    """Aligned memory, and references to arrays, that last as long as one call."""
+
+    cdef list held
+    cdef void* newest
+
+    def __cinit__(self):
+        self.held = []
+
+    def __dealloc__(self):
+        cdef void* older
+        while self.newest != NULL:
+            older = (<void**>self.newest)[0]
+            free(self.newest)
+            self.newest = older
+
+    cdef vec* take(self, Py_ssize_t count) except NULL:
+        cdef void* block = malloc(count * sizeof(vec) + 128)
+        if block == NULL:
+            raise MemoryError()
+        (<void**>block)[0] = self.newest
+        self.newest = block
+        return <vec*>((<uintptr_t>block + 127) & ~(<uintptr_t>63))
+
+    cdef const double* doubles(self, array, Py_ssize_t size) except NULL:
+        cdef const double[::1] view = self.flat(array, size)
+        return &view[0]
+
+    cdef const int32_t* integers(self, array, Py_ssize_t size) except NULL:
+        cdef const int32_t[::1] view = self.flat(array, size)
+        return &view[0]
+
+    cdef const uint8_t* masks(self, array, Py_ssize_t size) except NULL:
+        cdef const uint8_t[::1] view = self.flat(array, size)
+        return &view[0]
+
+    cdef flat(self, array, Py_ssize_t size):
+        if array.size != size or size == 0:
+            raise ValueError(f"a kernel expected {size} values and was given {array.size}")
+        flattened = array.ravel()
+        self.held.append(flattened)
+        return flattened
+
+
+cdef int load_part(Part* m, design, Arena arena) except -1:
+    """Point at a `Design`'s arrays."""
+    m.n, m.p = design.rows.shape
+    m.g, m.n_patterns, m.n_features = len(design.centres), len(design.trained), len(design.pairs)
+    m.structure, m.method, m.quadratic = design.structure, design.method, design.quadratic
+    m.shrinkage, m.has_gaps = design.shrinkage, design.has_gaps
+    m.smallest_eigenvalue, m.em_tolerance, m.em_ridge, m.em_iterations = design.limits
+    m.diagonal = m.structure == DIAGONAL or m.structure == CANONICAL
+    m.pool_size = 1 if m.quadratic else m.g
+    m.n_pools = m.g // m.pool_size
+    m.stride = m.p | 1
+    m.square = 0 if m.diagonal else m.p * m.stride
+
+    cdef Py_ssize_t p = m.p
+    m.columns = arena.doubles(design.columns, (1 + p) * m.n)
+    m.rows = arena.doubles(design.rows, p * m.n)
+    m.centres = arena.doubles(design.centres, m.g * p)
+    m.floors = arena.doubles(design.floors, p)
+    m.bounds = arena.integers(design.bounds, m.n_patterns * m.g + 1)
+    m.pairs = arena.integers(design.pairs, 2 * m.n_features)
+    m.observed = arena.masks(design.observed, m.n_patterns * p)
+    m.trained = arena.masks(design.trained, m.n_patterns)
+    m.views = arena.masks(design.views, len(design.views) * p)
+    m.view_of_pattern = arena.integers(design.view_of_pattern, m.n_patterns)
+    m.known = m.start_means = m.start_covariances = NULL
+    if m.structure == KNOWN:
+        m.known = arena.doubles(design.known, m.n_pools * p * p)
+    if design.start is not None:
+        m.start_means = arena.doubles(design.start[0], m.g * p)
+        m.start_covariances = arena.doubles(design.start[1], m.n_pools * p * p)
+    return make_room(m, arena)
+
+
+cdef int make_room(Part* m, Arena arena) except -1:
+    cdef Py_ssize_t p = m.p
+    cdef int k
+    m.strip = arena.take(PLANES * plane_size(m))
+    m.sizes = arena.take(m.g)
+    m.means = arena.take(m.g * p)
+    m.variances = arena.take(m.n_pools * p)
+    m.covariances = arena.take(m.n_pools * m.square)
+    m.flags = arena.take(2)
+    m.slopes = arena.take(m.g * p)
+    m.intercepts = arena.take(m.g)
+    m.vectors = arena.take((4 + ROWS + 2 * m.g) * p + m.g)
+    m.matrices = arena.take((2 if m.method == MOMENTS else 6) * m.square)
+    m.index = <int32_t*>arena.take(p)
+    m.order = <int32_t*>arena.take(p)
+    m.metrics = <Metric*>arena.take((m.n_pools + 1) * sizeof(Metric))
+    for k in range(m.n_pools + 1):
+        m.metrics[k].root = arena.take(m.square)
+        m.metrics[k].scale = arena.take(p)
+        m.metrics[k].summary = arena.take(2)
+    return 0
+
+
+cdef inline Py_ssize_t plane_size(const Part* m) noexcept nogil:
+    return <Py_ssize_t>m.n_patterns * m.g * m.n_features
+
+
+cdef inline vec* cell(const Part* m, int pattern, int k) noexcept nogil:
+    """A cell's moments: its count, the p sums, then the sums of products."""
+    return m.moments + <Py_ssize_t>(pattern * m.g + k) * m.n_features
+
+
+cdef inline Py_ssize_t product_at(const Part* m, int i, int j) noexcept nogil:
+    """Where the sum of xᵢ·xⱼ stands among a cell's moments, for j ≤ i."""
+    return 1 + m.p + (i if m.diagonal else i * (i + 1) // 2 + j)
+
+
+cdef inline Py_ssize_t lower(const Part* m, int i, int j) noexcept nogil:
+    return i * m.stride + j if i >= j else j * m.stride + i
+
+
+cdef inline void mark(Part* m, int flag, vec mask) noexcept nogil:
+    m.flags[flag] = larger(m.flags[flag], mask)
+
+
+cdef inline vec in_play(const Part* m) noexcept nogil:
+    return 1.0 - larger(m.flags[FAILED], m.flags[DOUBTFUL])
+
+
+cdef inline void clear(vec* values, Py_ssize_t count) noexcept nogil:
+    memset(values, 0, count * sizeof(vec))

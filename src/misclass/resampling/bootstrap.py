@@ -1,0 +1,175 @@
+"""Bootstrap plans: ordinary, balanced, or given by the user."""
+
+from collections.abc import Iterator
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from misclass._arrays import Ints
+from misclass._core import plans
+from misclass._errors import DataError
+from misclass.data.limits import MAX_RESAMPLES
+from misclass.data.sample import Sample
+from misclass.resampling.plan import (
+    Block,
+    Plan,
+    block_widths,
+    settle_seed,
+    stream,
+    whole_number,
+    words,
+)
+
+_MOST_COUNTS = 2**28
+_HYPERGEOMETRIC_LIMIT = 10**9  # NumPy's
+
+
+def resample(
+    strata: int | ArrayLike, n_resamples: int, *, balanced: bool = True, rng: Any = None
+) -> Ints:
+    """Draw bootstrap resamples as an n_resamples × n matrix of counts, like `boot.array`.
+
+    Parameters
+    ----------
+    strata : labels, or a number of rows
+        With labels, each resample keeps every stratum's size (separate sampling). With a number,
+        it draws from all rows (mixture sampling).
+    n_resamples : int
+    balanced : bool
+        Whether every row occurs exactly `n_resamples` times in all.
+    rng : int, Generator or None
+        For complete data, `assess` draws these same resamples from the same seed.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> mc.resample(["a", "a", "a", "b", "b"], 100, rng=1).sum(axis=0)
+    array([100, 100, 100, 100, 100])
+    """
+    size = whole_number("n_resamples", n_resamples, 1, MAX_RESAMPLES)
+    if isinstance(strata, Integral):
+        n, codes = whole_number("strata", strata, 1, _MOST_COUNTS), None
+    else:
+        if np.ndim(strata) != 1 or not np.size(strata):
+            raise DataError("strata must be a number of rows, or one label for each row.")
+        codes = pd.factorize(np.asarray(strata, dtype=object))[0]
+        if (codes < 0).any():
+            raise DataError(
+                f"The stratum at position {np.argmin(codes)} is missing. Label or remove that row."
+            )
+        n = len(codes)
+    if n * size > _MOST_COUNTS:
+        raise DataError(
+            f"{size:,} resamples of {n:,} rows are more than the {_MOST_COUNTS:,} counts that "
+            "resample() returns at once. Ask for fewer; assess() streams any number."
+        )
+    groups = members(np.zeros(n, int) if codes is None else codes)
+    plan = bootstrap_plan(groups, size, balanced, settle_seed(rng))
+    return np.concatenate([block.counts().T for block in plan.blocks()]).astype(int, order="C")
+
+
+def members(codes: Ints) -> list[Ints]:
+    """Each stratum's rows, in order of first appearance so that renaming labels changes nothing."""
+    order = np.argsort(codes, kind="stable").astype(np.int32)
+    strata = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    return sorted(strata, key=lambda rows: rows[0])
+
+
+def separate_strata(sample: Sample) -> list[Ints]:
+    """The classes, each split into its complete and its incomplete rows."""
+    if not sample.patterns.has_gaps:
+        return members(sample.y)
+    codes = 2 * sample.y + sample.patterns.complete_rows
+    # A stratum of one row would be in every resample, and so never tested.
+    split = np.bincount(codes, minlength=2 * len(sample.classes)).reshape(-1, 2).min(axis=1) > 1
+    return members(np.where(split[sample.y], codes, 2 * sample.y))
+
+
+def bootstrap_plan(strata: list[Ints], size: int, balanced: bool, seed: int) -> Plan:
+    return Plan(size, partial(_blocks, strata, size, balanced, seed), balanced)
+
+
+def _blocks(strata: list[Ints], size: int, balanced: bool, seed: int) -> Iterator[Block]:
+    # A balanced plan shuffles `size` copies of the rows. Drawing each block's share of the copies
+    # left, and shuffling within the block, has the same law in bounded memory.
+    rng = stream(seed, "bootstrap")
+    remaining = [np.full(len(rows), size, np.int64) for rows in strata]
+    for width in block_widths(sum(map(len, strata)), size):
+        seeds = words(rng, len(strata) + 1)
+        copies = [_take(left, width * len(left), rng) for left in remaining] if balanced else None
+        yield Block(partial(_counts, strata, copies, width, seeds), seeds[-1])
+
+
+def _take(remaining: Ints, wanted: int, rng: np.random.Generator) -> Ints:
+    """Remove a uniformly random set of copies, and say how many each row gave."""
+    pool, total = remaining, int(remaining.sum())
+    if total >= _HYPERGEOMETRIC_LIMIT:
+        # A uniform subset of a uniform subset is uniform, so thin the copies first.
+        pool = np.zeros_like(remaining)
+        while pool.sum() < wanted:
+            pool = rng.binomial(remaining, min(1.0, 1.1 * wanted / total))
+    taken = rng.multivariate_hypergeometric(pool, wanted)
+    remaining -= taken
+    return taken
+
+
+def _counts(strata: list[Ints], copies: list[Ints] | None, width: int, seeds: Ints) -> Ints:
+    counts = np.zeros((sum(map(len, strata)), width), np.uint16)
+    for number, rows in enumerate(strata):
+        if copies is None:
+            plans.draw(rows, seeds[number], counts)
+        else:
+            plans.deal(rows, copies[number], seeds[number], counts)
+    return counts
+
+
+def second_level(parent: Ints, strata: list[Ints], seed: Ints) -> Ints:
+    """One resample of each resample."""
+    counts = np.zeros_like(parent)
+    for rows, own in zip(strata, words(np.random.default_rng(seed), len(strata)), strict=True):
+        plans.redraw(rows, parent, own, counts)
+    return counts
+
+
+def check_counts(plan: ArrayLike, sample: Sample) -> Ints:
+    """A user's plan as resamples × the sample's rows."""
+    n = len(sample.y)
+    form = "Give a matrix with a line for each resample and a count for each row of the data"
+    try:
+        counts = np.asarray(plan)
+        counts = counts if counts.dtype.kind in "iu" else counts.astype(float)
+    except (TypeError, ValueError):
+        raise DataError(f"plan is not a matrix of numbers. {form}.") from None
+    if counts.ndim != 2 or not len(counts) or counts.shape[1] not in (n, sample.n_given):
+        raise DataError(f"plan has shape {counts.shape}, but the data have {n} rows. {form}.")
+    whole_number("The number of lines in plan", len(counts), 1, MAX_RESAMPLES)
+    bad = ~((counts >= 0) & (counts <= np.iinfo(np.uint16).max) & (counts == np.floor(counts)))
+    if bad.any():
+        line, row = np.argwhere(bad)[0]
+        raise DataError(
+            f"plan[{line}, {row}] is {counts[line, row]}, which is not a count from 0 to 65,535."
+        )
+    totals = counts.sum(axis=1)
+    uneven = np.flatnonzero((totals != counts.shape[1]) & (totals != n))
+    if len(uneven):
+        raise DataError(
+            f"Line {uneven[0]} of plan sums to {totals[uneven[0]]:.0f}, but a resample has "
+            f"{counts.shape[1]} rows. {form}, not row numbers: boot.array(b) with no indices=TRUE."
+        )
+    return (counts if counts.shape[1] == n else counts[:, sample.rows]).astype(np.uint16)
+
+
+def given_plan(counts: Ints, seed: int) -> Plan:
+    totals = counts.sum(axis=0)
+    return Plan(len(counts), partial(_slices, counts, seed), bool((totals == totals[0]).all()))
+
+
+def _slices(counts: Ints, seed: int) -> Iterator[Block]:
+    rng, start = stream(seed, "given"), 0
+    for width in block_widths(counts.shape[1], len(counts)):
+        yield Block(counts[start : start + width].T.copy, words(rng))
+        start += width

@@ -1,0 +1,52 @@
+"""Cross-validation plans, whose counts are zeros and ones."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from misclass._arrays import Ints
+from misclass.resampling.plan import BATCHES, Block, Plan, block_widths, stream, words
+
+
+def fold_plan(strata: list[Ints], n_folds: int, n_repeats: int, seed: int) -> Plan:
+    """Repeated stratified k-fold."""
+    return Plan(n_folds * n_repeats, partial(_fold_blocks, strata, n_folds, n_repeats, seed))
+
+
+def _fold_blocks(strata: list[Ints], n_folds: int, n_repeats: int, seed: int) -> Iterator[Block]:
+    # A block holds whole repeats: the folds of one are not independent.
+    rng, step = stream(seed, f"{n_folds} folds"), max(1, min(n_repeats // BATCHES, 8))
+    for start in range(0, n_repeats, step):
+        seeds = words(rng, 2)
+        yield Block(
+            partial(_folds, strata, n_folds, min(step, n_repeats - start), seeds[0]), seeds[1]
+        )
+
+
+def _folds(strata: list[Ints], n_folds: int, n_repeats: int, seed: Ints) -> Ints:
+    rng = np.random.default_rng(seed)
+    shuffled = np.hstack([rng.permuted(np.tile(rows, (n_repeats, 1)), axis=1) for rows in strata])
+    n = shuffled.shape[1]
+    counts = np.ones((n, n_repeats, n_folds), np.uint16)
+    counts[shuffled, np.arange(n_repeats)[:, None], np.arange(n) % n_folds] = 0
+    return counts.reshape(n, -1)
+
+
+def omitting(n: int, rows: Ints) -> Ints:
+    """Counts that leave out each of these rows in turn."""
+    counts = np.ones((n, len(rows)), np.uint16)
+    counts[rows, np.arange(len(rows))] = 0
+    return counts
+
+
+def jackknife_plan(n: int, seed: int) -> Plan:
+    """Leave out each row, in the sample's order."""
+    return Plan(n, partial(_jackknife_blocks, n, seed))
+
+
+def _jackknife_blocks(n: int, seed: int) -> Iterator[Block]:
+    rng, start = stream(seed, "jackknife"), 0
+    for width in block_widths(n, n):
+        yield Block(partial(omitting, n, np.arange(start, start + width)), words(rng))
+        start += width
