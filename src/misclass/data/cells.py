@@ -175,6 +175,8 @@ def _parsed(table: Table, position: int) -> Floats:
     first = column.codes[row]
     others = [column.levels[k] for k in strays if k != first]
     also = f" It also has {listed(others, 3)}." if others else ""
+    if re.fullmatch(r"[-+]?[\d.]*,[\d.,]+", str(column.levels[first])):
+        also += " A file with decimal commas is read with decimal=',' (--decimal ',')."
     raise DataError(
         f"Column '{title}' should hold numbers, but {table.row_name(row)} has "
         f"'{column.levels[first]}'.{also} Replace such entries with numbers, or declare them "

@@ -2,7 +2,8 @@
 
 from misclass._errors import DataError
 
-MAX_FILE_BYTES = 2**30
+MAX_FILE_BYTES = 2**28
+"""256 MiB, packed or unpacked. Text takes about ten times its size while it is read."""
 MAX_CLASSES = 200
 MAX_CODED_COLUMNS = 100_000
 MAX_CELLS = 250_000_000
@@ -29,4 +30,13 @@ def require_file_size(name: str, n_bytes: int) -> None:
         raise DataError(
             f"{name} holds more than {MAX_FILE_BYTES / 2**20:,.0f} MiB, which is the limit. "
             "Save just the rows and columns that you need."
+        )
+
+
+def require_file_room(name: str, n_rows: int, n_columns: int) -> None:
+    """Refuse a small file that would unpack into a table that is too large."""
+    if n_rows * n_columns > MAX_CELLS:
+        raise DataError(
+            f"{name} spans {n_rows:,} rows and {n_columns:,} columns, and the limit is "
+            f"{MAX_CELLS:,} cells. Save just the rows and columns that you need."
         )

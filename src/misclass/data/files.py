@@ -1,0 +1,153 @@
+"""Read a table from a file. The format is known from the content, whatever the file is called."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from misclass._errors import DataError, DataWarning, suggestion
+from misclass.data import limits
+from misclass.data.formats.codes import ValueLabels, tidied
+from misclass.data.formats.delimited import read_text
+from misclass.data.formats.options import Options, option
+from misclass.data.formats.r_objects import read_r
+from misclass.data.formats.spreadsheet import read_workbook
+from misclass.data.formats.statistical import read_labelled, read_parquet
+
+_PACKINGS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ": lzma}
+_SIGNATURES = {
+    "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "Parquet": rb"PAR1[\x00-\x1f]",
+    "R": rb"RD[XAB][23]\n|[XB]\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n",
+    "sav": rb"\$FL[23]",
+    "por": rb".{0,200}SPSS PORT FILE",
+    "dta": rb"<stata_dta>|[\x68-\x73][\1\2]\1",
+    "sas7bdat": rb"\0{12}\xc2\xea\x81\x60",
+    "xport": rb"HEADER RECORD\*{7}LIB",
+}
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | int | None = None,
+    na: object | Iterable[object] | Mapping[str, object] = None,
+    default_na: bool = True,
+    sep: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header_row: int | None = None,
+    catalog: str | os.PathLike[str] | None = None,
+) -> pd.DataFrame:
+    """Read CSV, TSV, a whitespace table, Excel, Parquet, SPSS, Stata, SAS, .rds or .RData.
+
+    Parameters
+    ----------
+    path
+        A local file, or "-" for standard input. It may be packed with gzip, bzip2 or xz.
+    sheet
+        The sheet of a workbook or the data frame in an .RData file, if there are several: its
+        name, or its position counting from 0.
+    na
+        More values that mean "missing", such as -999: one, a list, or a mapping from column
+        name to either.
+    default_na
+        Whether NA, N/A, NaN, NULL, "." and "?" mean "missing". An empty cell always does.
+    sep, decimal, encoding
+        What separates the cells ("space" for any run of white space), the decimal mark, and the
+        text encoding. Each is found from the file unless given.
+    header_row
+        The line or row that has the column names, counting from 1; 0 if none has.
+    catalog
+        The .sas7bcat file that holds a SAS file's value labels.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read, or can be read in more than one way.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(f"read() takes the path of a file, not a {type(path).__name__}.")
+    name = "Standard input" if path == "-" else f"'{os.fspath(path)}'"
+    na = list(na) if isinstance(na, Iterator) else na
+    options = Options(name, sheet, na, default_na, sep, decimal, encoding, header_row)
+    content = _content(path, name)
+    kind = next((k for k, mark in _SIGNATURES.items() if re.match(mark, content, re.DOTALL)), None)
+    if catalog is not None and kind not in ("sas7bdat", "xport"):
+        raise DataError(f"{name} is not a SAS file, so it takes no {option('catalog')}.")
+    if kind is None:
+        return tidied(read_text(content, options), {}, options)
+    formats = None if catalog is None else _content(catalog, f"'{os.fspath(catalog)}'")
+    try:
+        frame, labels = _read_binary(content, kind, options, formats)
+    except (DataError, DataWarning, ImportError):
+        raise
+    except Exception as error:  # Each library has errors of its own for a damaged file.
+        raise DataError(
+            f"{name} could not be read ({error or type(error).__name__}). It may be damaged, "
+            f"locked with a password or in another {option('encoding')}. Save it again, or as CSV."
+        ) from error
+    return tidied(frame, labels, options)
+
+
+def _read_binary(
+    content: bytes, kind: str, options: Options, catalog: bytes | None
+) -> tuple[pd.DataFrame, ValueLabels]:
+    if kind == "workbook":
+        return read_workbook(content, options), {}
+    if kind == "Parquet":
+        return read_parquet(content, options), {}
+    if kind == "R":
+        return read_r(content, options)
+    return read_labelled(content, kind, options, catalog)
+
+
+def _content(path: str | os.PathLike[str], name: str) -> bytes:
+    """The file's bytes, unpacked. No more than the limit is ever read."""
+    try:
+        if path == "-":
+            if sys.stdin is None or sys.stdin.isatty():
+                raise DataError("Nothing is piped to standard input. Give the name of a file.")
+            content = _within_limit(sys.stdin.buffer, name)
+        else:
+            with open(os.path.expanduser(path), "rb") as file:
+                limits.require_file_size(name, os.fstat(file.fileno()).st_size)
+                content = _within_limit(file, name)
+    except FileNotFoundError:
+        raise DataError(f"There is no file {name}.{_hint(os.fspath(path))}") from None
+    except OSError as error:
+        raise DataError(f"{name} cannot be opened: {error.strerror}.") from None
+    for mark, packing in _PACKINGS.items():
+        if re.match(mark, content):
+            try:
+                with packing.open(io.BytesIO(content)) as file:
+                    content = _within_limit(file, name)
+            except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+                raise DataError(f"{name} cannot be unpacked: {error}. Copy it again.") from None
+    return content
+
+
+def _within_limit(file: Any, name: str) -> bytes:
+    content = io.BytesIO()
+    while chunk := file.read(2**20):
+        content.write(chunk)
+        limits.require_file_size(name, content.tell())
+    return content.getvalue()
+
+
+def _hint(path: str) -> str:
+    if "://" in path:
+        return " Addresses are not fetched: download the file first."
+    try:
+        return suggestion(Path(path).name, os.listdir(Path(path).expanduser().parent))
+    except (OSError, RuntimeError):
+        return ""

@@ -1,0 +1,93 @@
+"""CSV, TSV and whitespace tables, split into cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+import pandas as pd
+
+from misclass._errors import DataError
+from misclass.data.formats.decoding import decode
+from misclass.data.formats.grid import Row, frame_from
+from misclass.data.formats.options import Options, option
+
+# In order of preference: a file with tabs or semicolons may well have commas in its cells.
+_SEPARATORS = "\t;|,"
+_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
+_LINES_TO_JUDGE = 200
+
+
+def read_text(content: bytes, options: Options) -> pd.DataFrame:
+    options.refuse("a text file", "sheet")
+    text = decode(content, options)
+    if re.match(r"\s*(<[?!]?[a-z]+[ >]|[\[{]\s*[\[{\"]|%PDF)", text, re.IGNORECASE):
+        raise DataError(f"{options.name} looks like HTML, XML, JSON or PDF. Save the table as CSV.")
+    sep = options.sep
+    if declared := re.match(r'"?sep=([^"\r\n])"?[^\w\r\n]*(?=[\r\n])', text):  # Excel's convention
+        sep, text = sep or declared[1], text[declared.end() :]
+    sep = sep or _separator(text)
+    return frame_from(_rows(text, sep, options), options, sep)
+
+
+def _rows(text: str, sep: str, options: Options) -> list[Row]:
+    """Split strictly, so that an open quote cannot swallow the lines below it."""
+    rows: list[Row] = []
+    text = re.sub(rf'" +(?={re.escape(sep)}|\r|\n|$)', '"', text) if sep != " " else text
+    try:
+        rows.extend(_split(text, sep, strict=True))
+    except csv.Error:
+        raise DataError(
+            f'A quotation mark (") on line {rows[-1].line + 1 if rows else 1} of {options.name} '
+            "is not closed at the end of its cell, or the cell is too long. Correct the line, or "
+            f"give the right {option('sep')}."
+        ) from None
+    return rows
+
+
+def _split(text: str, sep: str, *, strict: bool) -> Iterator[Row]:
+    lines = io.StringIO(text, newline=None)
+    if sep == " ":
+        for number, line in enumerate(lines, 1):
+            words = _WORD.findall(line)
+            yield Row(number, [bare or re.sub(r'["\\]"', '"', q).strip() for q, bare in words])
+        return
+    reader = csv.reader(lines, delimiter=sep, skipinitialspace=True, strict=strict)
+    number = 1
+    for cells in reader:
+        yield Row(number, [cell.strip() for cell in cells])
+        number = reader.line_num + 1
+
+
+def _separator(text: str) -> str:
+    """The separator that cuts the most lines into the same number of cells."""
+    lines = (line for line in io.StringIO(text, newline=None) if line.strip() and line[0] != "#")
+    head = "".join(islice(lines, _LINES_TO_JUDGE))
+    scores = {sep: _regularity(head, sep) for sep in _SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    spaced = _regularity(head, " ")
+    if not scores[best]:
+        return " " if spaced else ","
+    # Words may be set apart by spaces and tabs alike, and their commas may be decimal.
+    only_decimal_commas = best == "," and not re.search(r"(?<!\d),|,(?!\d)", head)
+    return " " if spaced > scores[best] and (only_decimal_commas or _padded(head, best)) else best
+
+
+def _padded(head: str, sep: str) -> bool:
+    """Whether tabs line the columns up, so that their number says nothing about empty cells."""
+    return sep == "\t" and _regularity(head, " ") == len(head.splitlines())
+
+
+def _regularity(head: str, sep: str) -> int:
+    try:
+        widths = [len(row.cells) for row in _split(head, sep, strict=False)]
+    except csv.Error:
+        return 0
+    split = Counter(width for width in widths if width > 1)
+    if 2 * split.total() <= len(widths):
+        return 0
+    width, count = split.most_common(1)[0]
+    # R writes no name over its row names.
+    return count + (1 < widths[0] == width - 1)

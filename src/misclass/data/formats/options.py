@@ -1,0 +1,92 @@
+"""What the user has said about a file."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+
+from misclass._errors import DataError, listed, suggestion
+from misclass.data.cells import MISSING_MARKS
+
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "\\s+": " "}
+
+
+def option(name: str, value: object = None) -> str:
+    """Name an option as both Python and the command line spell it."""
+    flag = "--" + name.replace("_", "-")
+    return f"{name}= ({flag})" if value is None else f"{name}={value!r} ({flag} {value!r})"
+
+
+@dataclass
+class Options:
+    """The arguments of `read`, checked. `name` is the file as messages call it."""
+
+    name: str
+    sheet: str | int | None
+    na: Any
+    default_na: bool
+    sep: str | None
+    decimal: str | None
+    encoding: str | None
+    header_row: int | None
+
+    def __post_init__(self) -> None:
+        if self.sep is not None:
+            self.sep = _SEPARATOR_NAMES.get(str(self.sep), str(self.sep))
+            if len(self.sep) != 1 or self.sep in '"\r\n':
+                raise DataError(f"{option('sep')} must be one character, 'tab' or 'space'.")
+        if self.decimal not in (None, ".", ","):
+            raise DataError(f"{option('decimal')} must be '.' or ','.")
+        row = self.header_row
+        if row is not None and (not isinstance(row, Integral) or row < 0):
+            raise DataError(
+                f"{option('header_row')} must be the line of the column names, counting from 1, "
+                "or 0 if there is none."
+            )
+        if self.encoding is not None:
+            try:
+                "".encode(codecs.lookup(self.encoding).name)
+            except (LookupError, TypeError, ValueError):
+                raise DataError(
+                    f"{option('encoding', self.encoding)} is not known. Try 'utf-8' or 'cp1252'."
+                ) from None
+
+    def missing_codes(self, column: object) -> set[str]:
+        """What `na` declares missing in a column, as text."""
+        codes = self.na.get(column) if isinstance(self.na, Mapping) else self.na
+        if codes is None:
+            return set()
+        return {str(c).strip() for c in (codes if pd.api.types.is_list_like(codes) else [codes])}
+
+    def missing_text(self, column: object) -> set[str]:
+        return self.missing_codes(column) | (MISSING_MARKS if self.default_na else {""})
+
+    def refuse(self, kind: str, *names: str) -> None:
+        """Refuse options that mean nothing for this kind of file, rather than ignore them."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise DataError(f"{self.name} is {kind}, which takes no {option(name)}.")
+
+    def choose(self, tables: list[str], kind: str) -> str:
+        """The one table of a file, or the one that `sheet` names."""
+        if self.sheet is None:
+            if len(tables) == 1:
+                return tables[0]
+            if not tables:
+                raise DataError(f"{self.name} has no {kind} with data in it.")
+            raise DataError(
+                f"{self.name} has more than one {kind}: {listed(tables, 20)}. "
+                f"Choose one with {option('sheet', tables[0])}."
+            )
+        if isinstance(self.sheet, str):
+            if self.sheet in tables:
+                return self.sheet
+        elif self.sheet in range(len(tables)):
+            return tables[int(self.sheet)]
+        raise DataError(
+            f"{self.name} has no {kind} {self.sheet!r}.{suggestion(self.sheet, tables)} "
+            f"Give {option('sheet')} one of {listed(tables, 20)}."
+        )
