@@ -30,7 +30,7 @@ _SIGNATURES = {
     "R": rb"RD[XAB][23]\n|[XB]\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n",
     "sav": rb"\$FL[23]",
     "por": rb".{0,200}SPSS PORT FILE",
-    "dta": rb"<stata_dta>|[\x68-\x73][\1\2]\1",
+    "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
     "sas7bdat": rb"\0{12}\xc2\xea\x81\x60",
     "xport": rb"HEADER RECORD\*{7}LIB",
 }
