@@ -1,0 +1,48 @@
+"""The probability that jointly normal margins are all positive."""
+
+import numpy as np
+from scipy.special import ndtr, owens_t
+
+from misclass._arrays import Floats
+
+_CERTAIN = 40.0
+"""Standard deviations beyond which a normal probability is 0 or 1 in double precision."""
+
+
+def orthant_miss(means: Floats, covariances: Floats) -> Floats:
+    """P(some margin ≤ 0), for means [..., d] and covariances [..., d, d], which may be singular."""
+    spread = np.sqrt(np.maximum(np.diagonal(covariances, axis1=-2, axis2=-1), 0))
+    limits = np.divide(
+        means, spread, out=np.where(means > 0, _CERTAIN, -_CERTAIN), where=spread > 0
+    )
+    if means.shape[-1] == 1:
+        return ndtr(-limits[..., 0])
+    limits = limits.clip(-_CERTAIN, _CERTAIN)
+    scale = np.divide(1, spread, out=np.zeros(spread.shape), where=spread > 0)
+    correlations = (covariances * scale[..., :, None] * scale[..., None, :]).clip(-1, 1)
+    if means.shape[-1] == 2:
+        return _bivariate_miss(limits[..., 0], limits[..., 1], correlations[..., 0, 1])
+    missed = np.empty(means.shape[:-1])
+    for index in np.ndindex(missed.shape):
+        missed[index] = _integrated_miss(limits[index], correlations[index])
+    return missed
+
+
+def _bivariate_miss(h: Floats, k: Floats, correlation: Floats) -> Floats:
+    """In closed form, by Owen's T function."""
+    # The formula is continuous, but divides by each of these.
+    h, k = np.where(np.abs(h) < 1e-100, 1e-100, h), np.where(np.abs(k) < 1e-100, 1e-100, k)
+    root = np.sqrt(np.maximum(1 - correlation**2, 1e-100))
+    wedges = owens_t(h, (k / h - correlation) / root) + owens_t(k, (h / k - correlation) / root)
+    return ((ndtr(-h) + ndtr(-k) + (h * k < 0)) / 2 + wedges).clip(0, 1)
+
+
+def _integrated_miss(limits: Floats, correlations: Floats) -> float:
+    """By Genz's quasi-Monte Carlo rule, to about 1e-5. The fixed seed makes it a function."""
+    from scipy.stats import multivariate_normal
+
+    np.fill_diagonal(correlations, 1)
+    values, vectors = np.linalg.eigh(correlations)
+    # With fewer variables than margins the matrix is singular, which the rule integrates poorly.
+    regular = vectors * np.maximum(values, 1e-9) @ vectors.T
+    return 1 - float(multivariate_normal(cov=regular, allow_singular=True, seed=0).cdf(limits))
