@@ -1,0 +1,212 @@
+"""Every build of the kernels that this processor runs equals plain refitting."""
+
+import numpy as np
+import pytest
+from resampling.cases import SEED, compare_paths, drawn, gaussian, sample_of, variant, with_gaps
+
+from misclass import LDA, QDA, ChungHan, _core
+from misclass.resampling.builtin import BuiltinRefitter
+
+pytestmark = pytest.mark.filterwarnings("ignore::misclass.DataWarning")
+KNOWN = 0.6 * np.eye(4) + 0.4
+MODELS = {
+    "full": {},
+    "shrunken": {"shrinkage": 0.3},
+    "diagonal": {"covariance": "diagonal"},
+    "circular": {"covariance": "circular"},
+    "shrunken circular": {"covariance": "circular", "shrinkage": 0.3},
+    "known": {"covariance": KNOWN},
+}
+bases = pytest.mark.parametrize("base", [LDA, QDA])
+models = pytest.mark.parametrize("model", MODELS)
+
+
+@bases
+@models
+@pytest.mark.parametrize("sizes", [(24, 37), (20, 25, 31)])
+def test_complete_data(base, model, sizes):
+    _, handed_back = compare_paths(base(**MODELS[model]), *gaussian(sizes, 4), mixture=True)
+    assert handed_back == 0
+
+
+@bases
+@models
+@pytest.mark.parametrize(
+    ("missing", "pattern", "sizes"),
+    [
+        ("drop", "scattered", (40, 45)),
+        ("ml", "monotone", (40, 45, 50)),
+        ("ml", "scattered", (40, 45)),
+    ],
+)
+def test_missing_values(base, model, missing, pattern, sizes):
+    X, y = gaussian(sizes, 4)
+    rule = base(missing=missing, **MODELS[model])
+    assert compare_paths(rule, with_gaps(X, pattern), y, width=3, n_omitted=2)[1] == 0
+
+
+@bases
+@models
+@pytest.mark.parametrize("pattern", ["block", "stragglers"])
+def test_chung_han(base, model, pattern):
+    X, y = gaussian((40, 45), 4)
+    rule = ChungHan(base(**MODELS[model]))
+    assert compare_paths(rule, with_gaps(X, pattern), y, width=3, n_omitted=2)[1] == 0
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        ChungHan(weight=0.3, cutoff=0.4),
+        ChungHan(weight=0.0),
+        ChungHan(LDA(priors=[0.2, 0.8]), block=[1]),
+        ChungHan(QDA(priors="equal"), block=[0, 1, 2]),
+        LDA(priors=[0.9, 0.1], missing="ml"),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("pattern", ["block", None])
+def test_options(rule, pattern):
+    X, y = gaussian((30, 45), 4)
+    assert compare_paths(rule, with_gaps(X, pattern), y, mixture=True)[1] == 0
+
+
+@bases
+@pytest.mark.parametrize("covariance", ["full", "circular"])
+@pytest.mark.parametrize("p", [1, 2, 3, 5, 6, 7, 8, 9, 13, 17, 33])
+def test_any_number_of_columns(base, covariance, p):
+    X, y = gaussian((63 + 2 * p, 65 + 4 * p), p)
+    assert compare_paths(base(covariance=covariance), X, y, width=3, n_omitted=2)[1] == 0
+
+
+@pytest.mark.parametrize("n_classes", [4, 5, 9, 130])
+def test_any_number_of_classes(n_classes):
+    X, y = gaussian([4] * n_classes, 3)
+    assert compare_paths(LDA(), X, y, width=3)[1] == 0
+
+
+def _nearly_collinear(gap):
+    def change(X, rng):
+        X[:, 3] = X[:, 0] - X[:, 1] + gap * rng.standard_normal(len(X))
+
+    return change
+
+
+def _setting(where, values):
+    def change(X, rng):
+        X[where] = values(X[where])
+
+    return change
+
+
+AWKWARD = {
+    "collinear": _nearly_collinear(0),
+    "collinear to 1e-6": _nearly_collinear(1e-6),
+    "at the limit of collinearity": _nearly_collinear(2.7e-4),
+    "collinear to 1e-3": _nearly_collinear(1e-3),
+    "constant column": _setting(np.s_[:, 2], lambda x: 0.1),
+    "rare category": _setting(np.s_[:, 2], lambda x: np.arange(len(x)) < 2),
+    "rare category with an offset": _setting(np.s_[:, 2], lambda x: 0.1 + (np.arange(len(x)) < 2)),
+    "ties": _setting(np.s_[:], lambda x: x > 0),
+    "outlier": _setting(np.s_[4, 1], lambda x: 1e9),
+    "outlying row": _setting(np.s_[4], lambda x: 1e3 * x),
+    "huge offset": _setting(np.s_[:], lambda x: x + 1e12),
+    "mixed units": _setting(np.s_[:], lambda x: x * [1e-40, 1, 1e7, 1e40]),
+    "tiny units": _setting(np.s_[:], lambda x: x * 1e-90),
+    "huge units": _setting(np.s_[:], lambda x: x * 1e90),
+}
+
+
+@pytest.mark.parametrize("fault", AWKWARD)
+@pytest.mark.parametrize(
+    ("rule", "pattern"),
+    [
+        (LDA(), None),
+        (QDA(), None),
+        (LDA(covariance="diagonal"), None),
+        (LDA(covariance="circular"), None),
+        (ChungHan(), "block"),
+        (LDA(missing="ml"), "monotone"),
+    ],
+    ids=str,
+)
+def test_awkward_data(rule, pattern, fault):
+    X, y = gaussian((24, 24), 4)
+    y[:2] = 0, 1
+    AWKWARD[fault](X, np.random.default_rng(1))
+    compare_paths(rule, with_gaps(X, pattern), y)
+
+
+@pytest.mark.parametrize("rule", [LDA(), QDA(), LDA(shrinkage=0.1)], ids=str)
+def test_classes_far_apart(rule):
+    X, y = gaussian((20, 20, 20), 3)
+    X[y == 0] += 1e6
+    compare_paths(rule, X, y)
+
+
+def test_singular_resamples_are_fitted_in_their_subspace():
+    X, y = gaussian((6, 7), 7)
+    refits, handed_back = compare_paths(LDA(), X, y, width=70, n_omitted=13)
+    sample = sample_of(X, y)
+    ranks = BuiltinRefitter(LDA(), sample).refit(drawn(sample, 70), SEED).rank
+    assert refits.valid.all()
+    assert ranks.min() < ranks.max() == 7
+    assert handed_back < 0.1
+
+
+@pytest.mark.parametrize(
+    ("rule", "sizes"), [(LDA(), (2, 12)), (QDA(), (5, 12)), (QDA(covariance="diagonal"), (3, 9))]
+)
+def test_the_same_resamples_fail(rule, sizes):
+    refits, _ = compare_paths(rule, *gaussian(sizes, 3), width=40, mixture=True, n_omitted=20)
+    assert 0 < refits.valid.mean() < 1
+
+
+def test_exact_ties_go_to_the_first_class():
+    X, y = np.array([[-2.0, -1, 0, 0, 1, 2] * 2]).T / 10, np.array([0, 0, 0, 1, 1, 1] * 2)
+    compare_paths(LDA(priors="equal"), X, y, width=70, n_omitted=12)
+    for name in _core.AVAILABLE:
+        with variant(name):
+            whole = BuiltinRefitter(LDA(), sample_of(X, y)).refit(np.ones((12, 1), np.uint16), SEED)
+        assert whole.predicted[:6, 0].tolist() == [0, 0, 0, 0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        LDA(),
+        LDA(shrinkage=0.2),
+        QDA(shrinkage=0.2),
+        LDA(covariance="diagonal"),
+        QDA(covariance="diagonal"),
+        LDA(covariance="circular"),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("p", [20, 200])
+def test_more_columns_than_rows(rule, p):
+    compare_paths(rule, *gaussian((7, 8), p))
+
+
+@pytest.mark.parametrize("rule", [LDA(), QDA(), ChungHan()], ids=str)
+def test_each_row_under_both_labels(rule):
+    """The randomized estimators' sample, in which the classes' means are equal."""
+    X, y = gaussian((20, 20), 3)
+    X = with_gaps(X, "block" if isinstance(rule, ChungHan) else None)
+    assert compare_paths(rule, np.vstack([X, X]), np.r_[y, 1 - y], mixture=True)[1] == 0
+
+
+@pytest.mark.parametrize("name", _core.AVAILABLE)
+@pytest.mark.parametrize(
+    ("rule", "pattern"),
+    [(LDA(), None), (LDA(covariance="circular"), None), (LDA(missing="ml"), "scattered")],
+    ids=str,
+)
+def test_distances_agree_to_rounding(name, rule, pattern):
+    X, y = gaussian((50, 70), 6)
+    sample = sample_of(with_gaps(X, pattern) + 1e6, y)
+    refitter, counts = BuiltinRefitter(rule, sample), drawn(sample, 9)
+    with variant(name):
+        found = refitter.refit(counts, SEED).squared_distance
+    careful = refitter.fits.recipe.fit(sample.X, sample.y, counts.T.astype(float)).gaussians[0]
+    np.testing.assert_allclose(found, careful.squared_distance(np.ones(6, bool)), rtol=1e-9)
