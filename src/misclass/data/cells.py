@@ -1,6 +1,7 @@
 """A column's cells as numbers or as categories."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -194,10 +195,11 @@ def doubts_about(levels: Sequence[Any], where: str) -> list[str]:
     """Notes on levels that may be misspelt, or may stand for a missing value."""
     alike: dict[str, list[Any]] = {}
     for level in levels:
-        alike.setdefault(" ".join(spelling(level).casefold().split()), []).append(level)
+        plain = unicodedata.normalize("NFKC", spelling(level)).casefold()
+        alike.setdefault(" ".join(plain.split()).rstrip(".,;"), []).append(level)
     notes = [
-        f"In {where}, {listed(group)} differ only in letter case or spacing, and are kept apart. "
-        "If they mean the same, spell them alike."
+        f"In {where}, {listed(group)} differ only in letter case, spacing or punctuation, and are "
+        "kept apart. If they mean the same, spell them alike."
         for group in alike.values()
         if len(group) > 1
     ]

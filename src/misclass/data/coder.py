@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from misclass._arrays import Bools, Floats
-from misclass._errors import DataError, listed, suggestion
+from misclass._errors import DataError, listed, suggestion, warn
 from misclass.data.cells import numbers_of
 from misclass.data.formula import sources_of
 from misclass.data.limits import require_room
@@ -91,6 +91,12 @@ class TableCoder:
             raise DataError(
                 f"The new rows lack {listed(refused)}, which the rule uses."
                 f"{suggestion(refused[0], strangers)} Give them the sample's column names."
+            )
+        if strangers:
+            lacking = [self.titles[source] for source in absent]
+            warn(
+                f"The new rows lack {listed(lacking)}, taken as missing, and have "
+                f"{listed(strangers)}, which the sample did not. If they are the same, rename them."
             )
         frame = table.cells.take(list(places.values()), axis=1)
         frame = frame.set_axis(range(len(places)), axis=1).reindex(columns=range(len(needed)))

@@ -22,7 +22,6 @@ _ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Mult: np.multiply,
     ast.Div: np.divide,
     ast.Pow: np.power,
-    ast.Mod: np.mod,
     ast.USub: np.negative,
     ast.UAdd: np.positive,
 }

@@ -34,6 +34,7 @@ _SIGNATURES = {
     "sas7bdat": rb"\0{12}\xc2\xea\x81\x60",
     "xport": rb"HEADER RECORD\*{7}LIB",
 }
+_SAS = ("sas7bdat", "xport")
 
 
 def read(
@@ -59,7 +60,7 @@ def read(
         name, or its position counting from 0.
     na
         More values that mean "missing", such as -999: one, a list, or a mapping from column
-        name to either.
+        name to either. The key None stands for every column.
     default_na
         Whether NA, N/A, NaN, NULL, "." and "?" mean "missing". An empty cell always does.
     sep, decimal, encoding
@@ -77,18 +78,30 @@ def read(
     """
     if not isinstance(path, str | os.PathLike):
         raise DataError(f"read() takes the path of a file, not a {type(path).__name__}.")
-    name = "Standard input" if path == "-" else f"'{os.fspath(path)}'"
     na = list(na) if isinstance(na, Iterator) else na
-    options = Options(name, sheet, na, default_na, sep, decimal, encoding, header_row)
+    return read_with(
+        path,
+        Options(
+            file_name(path), sheet, na, default_na, sep, decimal, encoding, header_row, catalog
+        ),
+    )
+
+
+def file_name(path: str | os.PathLike[str]) -> str:
+    """A file as messages call it."""
+    return "Standard input" if path == "-" else f"'{os.fspath(path)}'"
+
+
+def read_with(path: str | os.PathLike[str], options: Options) -> pd.DataFrame:
+    name = options.name
     content = _content(path, name)
     kind = next((k for k, mark in _SIGNATURES.items() if re.match(mark, content, re.DOTALL)), None)
-    if catalog is not None and kind not in ("sas7bdat", "xport"):
-        raise DataError(f"{name} is not a SAS file, so it takes no {option('catalog')}.")
+    if kind not in _SAS:
+        options.refuse("not a SAS file", "catalog")
     if kind is None:
         return tidied(read_text(content, options), {}, options)
-    formats = None if catalog is None else _content(catalog, f"'{os.fspath(catalog)}'")
     try:
-        frame, labels = _read_binary(content, kind, options, formats)
+        frame, labels = _read_binary(content, kind, options)
     except (DataError, DataWarning, ImportError):
         raise
     except Exception as error:  # Each library has errors of its own for a damaged file.
@@ -99,15 +112,15 @@ def read(
     return tidied(frame, labels, options)
 
 
-def _read_binary(
-    content: bytes, kind: str, options: Options, catalog: bytes | None
-) -> tuple[pd.DataFrame, ValueLabels]:
+def _read_binary(content: bytes, kind: str, options: Options) -> tuple[pd.DataFrame, ValueLabels]:
     if kind == "workbook":
         return read_workbook(content, options), {}
     if kind == "Parquet":
         return read_parquet(content, options), {}
     if kind == "R":
         return read_r(content, options)
+    path = options.catalog if kind in _SAS else None
+    catalog = None if path is None else _content(path, file_name(path))
     return read_labelled(content, kind, options, catalog)
 
 

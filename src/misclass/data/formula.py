@@ -21,7 +21,7 @@ _TOKEN = re.compile(
     |(?P<name>\.?\w[\w.]*)|(?P<sign>%in%|%%|\*\*|[=!<>]=|&&|\|\||\S)""",
     re.VERBOSE,
 )
-_PYTHON_SIGNS = {"^": "**", "%%": "%", "!": "not", "&": "and", "&&": "and", "|": "or", "||": "or"}
+_PYTHON_SIGNS = {"^": "**", "!": "not", "&": "and", "&&": "and", "|": "or", "||": "or"}
 _PYTHON_SIGNS |= {sign: sign for sign in "+ - * / ** ( ) , = == != < <= > >=".split(" ")}  # noqa: SIM905
 _CONSTANTS = {
     "TRUE": "True",
@@ -31,7 +31,7 @@ _CONSTANTS = {
     "pi": "3.141592653589793",
 }
 _CONSTANTS |= {"True": "True", "False": "False"}
-_TERM_SIGNS = ("+", "-", "*", ":", "/", "^", "**", "%in%", "(", ")")
+_TERM_SIGNS = ("+", "-", "*", ":", "/", "^", "**", "(", ")")
 
 
 class _Token(NamedTuple):
@@ -130,7 +130,13 @@ class _Parser:
         while k < len(tokens):
             token, end = tokens[k], k + 1
             is_power = k > 0 and tokens[k - 1].text in ("^", "**")
-            if token.text in _TERM_SIGNS or (is_power and re.fullmatch("[0-9]{1,2}", token.text)):
+            if token.text == "%in%":
+                # formulaic would add the outer variable as a term of its own, which R does not.
+                outer = tokens[end : _end_of_call(tokens, end) + 1]
+                if not outer or outer[0].text in ("(", ".") or outer[-1].text == ":":
+                    raise self.refusal("%in% must be followed by one variable")
+                parts.append(":")
+            elif token.text in _TERM_SIGNS or (is_power and re.fullmatch("[0-9]{1,2}", token.text)):
                 parts.append(token.text)
             elif is_power or (parts and isinstance(parts[-1], list)):
                 raise self.refusal(f"'{token.text}' cannot follow '{tokens[k - 1].text}'")
@@ -226,7 +232,7 @@ def _end_of_call(tokens: list[_Token], start: int) -> int:
 
 @lru_cache(maxsize=64)
 def _terms(piece: str) -> list[frozenset[int]] | None:
-    """Have formulaic multiply out *, :, /, ^ and %in% among variables named v0, v1, …."""
+    """Have formulaic multiply out *, :, / and ^ among variables named v0, v1, …."""
     from formulaic import Formula
     from formulaic.errors import FormulaicError
 

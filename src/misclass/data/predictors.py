@@ -101,17 +101,17 @@ class Predictors:
         for place, role in bookkeeping(numbers, titles, self.table.named).items():
             if numeric[place] in self.spelt_out:
                 continue
-            if self.table.named:
+            if self.table.named and role is not Role.DOUBTFUL:
                 self.unfit.add(numeric[place])
                 self.notes.append(
                     f"Column '{titles[place]}' was set aside: it {role.value}. "
                     "To use it, name it in a formula."
                 )
             else:
-                # Whoever builds an array has chosen its columns, and may count on their places.
+                # Ranks and sorted measurements look the same; an array's columns keep their places.
                 self.notes.append(
-                    f"Column '{titles[place]}' rises by one from row to row, and is used as a "
-                    "predictor. If it only numbers the rows, leave it out."
+                    f"Column '{titles[place]}' {role.value}, and is used as a predictor. "
+                    "If it only numbers or dates the rows, leave it out."
                 )
 
     def _as_part_of_product(self, position: int, numbers: Floats) -> Values:

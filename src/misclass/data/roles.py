@@ -18,6 +18,7 @@ MAX_LEVELS = 50
 _FEW_LEVELS = 10
 _FEWEST_ROWS_TO_JUDGE = 5
 _FEWEST_ROWS_IN_A_COUNT = 20
+_FIRST_DATE, _LAST_DATE = 1900_01_01, 2099_12_31
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(
@@ -38,7 +39,7 @@ _DATE_NAME = re.compile(r"(?i:(.*[\W_])?(date|dob|timestamp)|date[\W_].*)|.*[a-z
 
 
 class Role(Enum):
-    """The values of the last four complete "Column 'x' …" in a message."""
+    """The values of the last five complete "Column 'x' …" in a message."""
 
     NUMBERS = "numbers"
     NUMBERS_AS_TEXT = "numbers as text"
@@ -46,6 +47,7 @@ class Role(Enum):
     DATES = "looks like dates or times"
     IDENTIFIER = "looks like an identifier"
     FREE_TEXT = "has so many different values that it looks like an identifier or free text"
+    DOUBTFUL = "could be row numbers"
     OBJECTS = "holds neither real numbers nor text"
 
 
@@ -68,8 +70,15 @@ def _role(column: Categories, title: str) -> Role:
     if 2 * counts[[_is_date(level) for level in levels]].sum() > n_observed:
         return Role.DATES
     is_identifier = len(levels) > _FEW_LEVELS and _ID_NAME.fullmatch(title)
-    if not column.declared:
-        numbers = [as_number(level) for level in levels]
+    too_many = (
+        len(levels) > MAX_LEVELS
+        or len(levels) > max(_FEW_LEVELS, n_observed / 2)
+        or len(levels) == n_observed >= _FEWEST_ROWS_TO_JUDGE
+    )
+    numbers = [as_number(level) for level in levels]
+    # One stray entry is enough for R's readers to make a factor of a measurement.
+    was_made_factor = too_many and None in numbers and all(isinstance(v, str) for v in levels)
+    if not column.declared or was_made_factor:
         if any(
             number is None and not isinstance(level, str)
             for level, number in zip(levels, numbers, strict=True)
@@ -82,13 +91,7 @@ def _role(column: Categories, title: str) -> Role:
             return Role.NUMBERS  # Reading them then names the entry that is no number.
     if is_identifier:
         return Role.IDENTIFIER
-    if (
-        len(levels) > MAX_LEVELS
-        or len(levels) > max(_FEW_LEVELS, n_observed / 2)
-        or len(levels) == n_observed >= _FEWEST_ROWS_TO_JUDGE
-    ):
-        return Role.FREE_TEXT
-    return Role.CATEGORIES
+    return Role.FREE_TEXT if too_many else Role.CATEGORIES
 
 
 def _is_date(level: Any) -> bool:
@@ -113,21 +116,44 @@ def _mostly_numbers(levels: list[Any], numbers: list[float | None], counts: Any)
 def bookkeeping(X: Floats, titles: Sequence[str], named: bool) -> dict[int, Role]:
     """The columns of numbers that count the rows, or are named and made like codes or dates."""
     found = {}
-    n, first = len(X), X[0].tolist()
-    if n >= _FEWEST_ROWS_IN_A_COUNT:
-        for place, (start, second) in enumerate(zip(first, X[1].tolist(), strict=True)):
-            if second - start == 1 and (X[:, place] == start + np.arange(n)).all():
-                found[place] = Role.IDENTIFIER
-    if not named:
-        return found
-    for place, start in enumerate(first):
+    for place, start in enumerate(X[0].tolist()):
+        # The first rows clear nearly every measurement, which is quicker than sorting it.
         if start % 1 > 0:
-            continue  # Codes are whole numbers, and this is quicker than matching the name.
-        is_code = _ID_NAME.fullmatch(titles[place])
-        if is_code or _DATE_NAME.fullmatch(titles[place]):
-            values = X[~np.isnan(X[:, place]), place]
-            n_distinct = len(np.unique(values))
-            many = n_distinct > _FEW_LEVELS or n_distinct == n >= _FEWEST_ROWS_TO_JUDGE
-            if many and (np.floor(values) == values).all():
-                found[place] = Role.IDENTIFIER if is_code else Role.DATES
+            continue
+        title, head = titles[place] if named else "", X[:_FEWEST_ROWS_IN_A_COUNT, place].tolist()
+        suspect = (
+            len(set(head)) == len(head)
+            or not start < _FIRST_DATE
+            or _ID_NAME.fullmatch(title)
+            or _DATE_NAME.fullmatch(title)
+        )
+        if suspect and (role := _code_role(X[:, place], title)):
+            found[place] = role
     return found
+
+
+def _code_role(column: Floats, title: str) -> Role | None:
+    values = column[~np.isnan(column)]
+    distinct, n = np.unique(values), len(values)
+    if not (len(distinct) > _FEW_LEVELS or len(distinct) == n >= _FEWEST_ROWS_TO_JUDGE):
+        return None
+    if (np.floor(distinct) != distinct).any():
+        return None
+    if _ID_NAME.fullmatch(title):
+        return Role.IDENTIFIER
+    if _DATE_NAME.fullmatch(title) or _are_packed_dates(distinct):
+        return Role.DATES
+    if len(distinct) == n >= _FEWEST_ROWS_IN_A_COUNT:
+        # A measurement would have ties in so tight a range. Rows may be shuffled or left out.
+        tight, rising = distinct[-1] < distinct[0] + 1.5 * n, (values == distinct).all()
+        if tight or rising:
+            return Role.IDENTIFIER if tight and rising else Role.DOUBTFUL
+    return None
+
+
+def _are_packed_dates(distinct: Floats) -> bool:
+    """Whether sorted whole numbers all read as YYYYMMDD."""
+    if distinct[0] < _FIRST_DATE or distinct[-1] > _LAST_DATE:
+        return False
+    months, days = distinct // 100 % 100, distinct % 100
+    return bool(((months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)).all())

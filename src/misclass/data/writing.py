@@ -20,7 +20,7 @@ AnyPath = str | os.PathLike[str]
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 # Common labels, which no spreadsheet runs: +, -, +/-, and -1.
 _HARMLESS = re.compile(r"[-+/]+|[-+][0-9]*\.?[0-9]+")
-_SEPARATORS = {".csv": ",", ".tsv": "\t", ".tab": "\t", ".txt": "\t", "": ","}
+_SEPARATORS = {".csv": ",", ".tsv": "\t", ".tab": "\t", ".txt": "\t", "": ",", ".parquet": None}
 
 
 def require_writable(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> Path:
@@ -70,13 +70,23 @@ def write_atomically(path: AnyPath, text: str | bytes, *, inputs: Iterable[AnyPa
 
 def write_table(frame: pd.DataFrame, path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> None:
     """Write CSV, TSV or Parquet, as the name's ending says."""
+    sep = table_separator(path)
+    write_atomically(path, table_text(frame, sep) if sep else _parquet(frame), inputs=inputs)
+
+
+def table_separator(path: AnyPath) -> str | None:
+    """What separates the cells of a table written under this name; None for Parquet."""
     ending = Path(path).suffix.lower()
-    if ending == ".parquet":
-        write_atomically(path, frame.rename(columns=str).to_parquet(), inputs=inputs)
-    elif ending in _SEPARATORS:
-        write_atomically(path, table_text(frame, _SEPARATORS[ending]), inputs=inputs)
-    else:
+    if ending not in _SEPARATORS:
         raise DataError(f"Cannot write a '{ending}' table. End the name in .csv, .tsv or .parquet.")
+    return _SEPARATORS[ending]
+
+
+def _parquet(frame: pd.DataFrame) -> bytes:
+    try:
+        return frame.rename(columns=str).to_parquet()
+    except (TypeError, ValueError) as error:
+        raise DataError(f"Parquet cannot hold this table ({error}). Write a .csv file.") from None
 
 
 def table_text(frame: pd.DataFrame, sep: str = ",") -> str:

@@ -1,5 +1,6 @@
 """Missing-value codes and value labels, for every format."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -19,11 +20,11 @@ _USUAL_CODES = (-99, -999, -9999, -99999, 999, 9999, 99999)
 
 def tidied(frame: pd.DataFrame, labels: ValueLabels, options: Options) -> pd.DataFrame:
     """Trim names and text, blank the missing values, and put labels in place of codes."""
-    names = [name.strip() if isinstance(name, str) else name for name in frame.columns]
-    for name in options.na if isinstance(options.na, Mapping) else ():
-        if name not in names:
+    names = [_trimmed(name) for name in frame.columns]
+    for name in options.na if isinstance(options.na, Mapping) and not options.shared else ():
+        if name is not None and name not in names:
             raise DataError(
-                f"na= names '{name}', which is not a column of {options.name}."
+                f"Missing values are declared for '{name}', which is no column of {options.name}."
                 f"{suggestion(name, names)}"
             )
     columns = {}
@@ -39,6 +40,11 @@ def tidied(frame: pd.DataFrame, labels: ValueLabels, options: Options) -> pd.Dat
     return result
 
 
+def _trimmed(cell: Any) -> Any:
+    """macOS may store an accent apart from its letter, which looks the same and is not equal."""
+    return unicodedata.normalize("NFC", cell.strip()) if isinstance(cell, str) else cell
+
+
 def _blanked(column: pd.Series, name: Any, options: Options) -> pd.Series:
     codes = options.missing_codes(name)
     numbers = [n for code in codes if (n := as_number(code.replace(",", "."))) is not None]
@@ -51,7 +57,7 @@ def _blanked(column: pd.Series, name: Any, options: Options) -> pd.Series:
         return column
     missing = options.missing_text(name)
     values = column.cat.categories if is_categorical else column.dropna().unique()
-    trimmed = {value: value.strip() if isinstance(value, str) else value for value in values}
+    trimmed = {value: _trimmed(value) for value in values}
     kept = {
         value: new
         for value, new in trimmed.items()
@@ -67,7 +73,7 @@ def _blanked(column: pd.Series, name: Any, options: Options) -> pd.Series:
 def _labelled(
     column: pd.Series, labels: Mapping[Any, str], name: Any, options: Options
 ) -> pd.Series:
-    words = {code: str(label).strip() or spelling(code) for code, label in labels.items()}
+    words = {code: _trimmed(str(label)) or spelling(code) for code, label in labels.items()}
     declared = options.missing_codes(name)
     column = column.mask(column.isin([code for code in words if words[code] in declared]))
     present = sorted(column.dropna().unique().tolist())

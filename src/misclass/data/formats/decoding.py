@@ -14,7 +14,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+# Korean's cp949 would also fit most Japanese; its everyday part, EUC-KR, does not.
+_CODE_PAGES = [*(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 950)), "euc_kr"]
 
 
 def decode(content: bytes, options: Options) -> str:
@@ -23,18 +24,24 @@ def decode(content: bytes, options: Options) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeError as error:
-        if encoding:
+        if not encoding:
+            _unpadded(content.decode("latin-1"), options)
+        if encoding or _is_mostly_utf8(content):
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise DataError(
-                f"Line {line} of {options.name} is not valid {encoding}. Save the file as UTF-8, "
-                f"or give its true {option('encoding')}."
+                f"Line {line} of {options.name} is not valid {encoding or 'UTF-8'}. Retype it and "
+                f"save the file as UTF-8, or give the file's true {option('encoding')}."
             ) from None
-        _require_text(content.decode("latin-1"), options)
         text = _from_code_page(content, options)
-    text = text.rstrip("\0\x1a")
-    _require_text(text, options)
     # Files that were joined carry a mark at each seam; zero-width spaces come from web pages.
-    return text.replace("\ufeff", "").replace("\u200b", "")
+    return _unpadded(text, options).replace("\ufeff", "").replace("\u200b", "")
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Then a code page would garble every letter but the stray ones."""
+    text = content.decode(errors="replace")
+    n_invalid = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - n_invalid > 2 * n_invalid
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -44,12 +51,17 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-be" if 2 * even.count(0) > len(even) > 10 * odd.count(0) else None
 
 
-def _require_text(text: str, options: Options) -> None:
+def _unpadded(text: str, options: Options) -> str:
+    """Fixed-width exports pad cells with NULs. Any other NUL means that this is no text."""
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        text = re.sub(r'(?<!\0)\0++(?=[,;|"\s])', "", text)
     if "\0" in text:
         raise DataError(
             f"{options.name} is neither text nor a format that can be read: Excel, Parquet, SPSS, "
             f"Stata, SAS or R. Save it as CSV, or give its {option('encoding')} if it is text."
         )
+    return text
 
 
 def _from_code_page(content: bytes, options: Options) -> str:

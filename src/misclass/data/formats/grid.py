@@ -148,7 +148,7 @@ def _looks_like_data(row: Row, below: list[Row], numeric: list[int]) -> bool:
 
 
 def _without_remarks(header: Row | None, body: list[Row], options: Options) -> list[Row]:
-    """Leave out comments, repeats of the column names, and notes or totals at the foot."""
+    """Leave out comments, units, repeats of the column names, and notes or totals at the foot."""
     if not body or max(len(row.filled) for row in (header or body[0], body[0])) < 2:
         return body
     names = header.cells if header else None
@@ -157,6 +157,8 @@ def _without_remarks(header: Row | None, body: list[Row], options: Options) -> l
         for row in body
         if row.cells == names or (_is_comment(row) and len(row.filled) < len(body[0].filled))
     }
+    if header and _is_units(body[0], body[1:_ROWS_TO_JUDGE]):
+        skipped.add(body[0].line)
     for row in reversed(body[1:]):
         first = row.filled[0]
         place = row.cells.index(first)
@@ -169,10 +171,21 @@ def _without_remarks(header: Row | None, body: list[Row], options: Options) -> l
         row = next(row for row in body if row.line in skipped)
         more = f", and {len(skipped) - 1} more," if len(skipped) > 1 else ""
         warn(
-            f"Line {row.line} of {options.name} ('{row.filled[0]}'){more} looked like a note, a "
-            "total or the column names again, and was left out."
+            f"Line {row.line} of {options.name} ('{row.filled[0]}'){more} looked like a note, "
+            "units, a total or the column names again, and was left out."
         )
     return [row for row in body if row.line not in skipped]
+
+
+def _is_units(row: Row, below: list[Row]) -> bool:
+    """Words over the numbers, and nothing that a row of data would have: no number, no label."""
+    columns = zip_longest(*(other.cells for other in below), fillvalue="")
+    filled = [pair for pair in zip(row.cells, columns, strict=False) if _is_word(pair[0])]
+    return (
+        not any(map(looks_numeric, row.cells))
+        and not any(cell in column or cell[0] in "<>" for cell, column in filled)
+        and any(_mostly_numeric(column) for _, column in filled)
+    )
 
 
 def _names(header: Row | None, body: list[Row], options: Options, sep: str | None) -> list[str]:

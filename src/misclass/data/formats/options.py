@@ -1,6 +1,7 @@
 """What the user has said about a file."""
 
 import codecs
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral
@@ -25,13 +26,16 @@ class Options:
     """The arguments of `read`, checked. `name` is the file as messages call it."""
 
     name: str
-    sheet: str | int | None
-    na: Any
-    default_na: bool
-    sep: str | None
-    decimal: str | None
-    encoding: str | None
-    header_row: int | None
+    sheet: str | int | None = None
+    na: Any = None
+    default_na: bool = True
+    sep: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header_row: int | None = None
+    catalog: str | os.PathLike[str] | None = None
+    shared: bool = False
+    """Whether the options were given for another file too, so that some may not apply here."""
 
     def __post_init__(self) -> None:
         if self.sep is not None:
@@ -56,10 +60,13 @@ class Options:
 
     def missing_codes(self, column: object) -> set[str]:
         """What `na` declares missing in a column, as text."""
-        codes = self.na.get(column) if isinstance(self.na, Mapping) else self.na
-        if codes is None:
-            return set()
-        return {str(c).strip() for c in (codes if pd.api.types.is_list_like(codes) else [codes])}
+        declared = self.na if isinstance(self.na, Mapping) else {None: self.na}
+        return {
+            str(code).strip()
+            for codes in (declared.get(None), declared.get(column))
+            for code in (codes if pd.api.types.is_list_like(codes) else [codes])
+            if code is not None
+        }
 
     def missing_text(self, column: object) -> set[str]:
         return self.missing_codes(column) | (MISSING_MARKS if self.default_na else {""})
@@ -67,8 +74,8 @@ class Options:
     def refuse(self, kind: str, *names: str) -> None:
         """Refuse options that mean nothing for this kind of file, rather than ignore them."""
         for name in names:
-            if getattr(self, name) is not None:
-                raise DataError(f"{self.name} is {kind}, which takes no {option(name)}.")
+            if getattr(self, name) is not None and not self.shared:
+                raise DataError(f"{self.name} is {kind}, so it takes no {option(name)}.")
 
     def choose(self, tables: list[str], kind: str) -> str:
         """The one table of a file, or the one that `sheet` names."""
