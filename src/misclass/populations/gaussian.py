@@ -74,7 +74,10 @@ class Gaussian:
             With one number, each row's class is drawn by the priors, so a class may be absent.
         rng : seed or Generator, optional
         """
-        generator = np.random.default_rng(rng)
+        try:
+            generator = np.random.default_rng(rng)
+        except (TypeError, ValueError):
+            raise DataError(f"rng={rng!r} is not a seed or a NumPy Generator.") from None
         g, p = self.means.shape
         shape = np.asarray(sizes, dtype=object).shape
         if shape == (g,):

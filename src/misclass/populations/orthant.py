@@ -38,11 +38,12 @@ def _bivariate_miss(h: Floats, k: Floats, correlation: Floats) -> Floats:
 
 
 def _integrated_miss(limits: Floats, correlations: Floats) -> float:
-    """By Genz's quasi-Monte Carlo rule, to about 1e-5. The fixed seed makes it a function."""
+    """By Genz's quasi-Monte Carlo rule, to about 1e-4. The fixed seed makes it a function."""
     from scipy.stats import multivariate_normal
 
     np.fill_diagonal(correlations, 1)
     values, vectors = np.linalg.eigh(correlations)
-    # With fewer variables than margins the matrix is singular, which the rule integrates poorly.
-    regular = vectors * np.maximum(values, 1e-9) @ vectors.T
-    return 1 - float(multivariate_normal(cov=regular, allow_singular=True, seed=0).cdf(limits))
+    semidefinite = vectors * np.maximum(values, 0) @ vectors.T
+    normal = multivariate_normal(cov=semidefinite, allow_singular=True, seed=0)
+    normal.maxpts = 50_000  # fewer variables than margins would otherwise take seconds
+    return 1 - float(normal.cdf(limits))

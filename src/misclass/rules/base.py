@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags
@@ -12,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, listed, warn
+from misclass.data.sample import Sample
 from misclass.rules.diagnosis import check_fit
 from misclass.rules.recipe import TIE, Fits, Recipe, best_class
 
@@ -19,6 +21,9 @@ from misclass.rules.recipe import TIE, Fits, Recipe, best_class
 class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
     classes_: NDArray[Any]
     _fits: Fits
+    # For export to R, whose plot() draws the rows, and whose predict() codes raw ones.
+    _training: tuple[Floats, Ints]
+    _sample: Sample | None
 
     @abstractmethod
     def _recipe(self, X: Floats, classes: NDArray[Any], columns: tuple[Any, ...]) -> Recipe:
@@ -42,6 +47,8 @@ class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit to numeric rows X with labels y. `assess` takes raw tables and formulas too."""
         vars(self).pop("_fits", None)
+        if y is not None and (unlabelled := np.count_nonzero(pd.isna(np.asarray(y)))):
+            raise DataError(f"{unlabelled} rows have no label (NaN). Leave them out of the fit.")
         try:
             table, labels = validate_data(self, X, y, dtype=np.float64, ensure_all_finite=False)
             check_classification_targets(labels)
@@ -53,7 +60,7 @@ class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
                 f"All rows are of one class, '{classes[0]}'. A rule needs two classes or more."
             )
         self._check_values(table)
-        for note in self._fit_coded(table, codes, classes, self._columns()):
+        for note in self._fit_coded(table.copy(), codes, classes, self._columns()):
             warn(note)
         return self
 
@@ -63,6 +70,7 @@ class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
         """Fit to checked rows and return what the user should be told."""
         self._fits, notes = check_fit(self._recipe(X, classes, columns), X, y, classes, columns)
         self.classes_, self.n_features_in_ = classes, X.shape[1]
+        self._training, self._sample = (X, y), None
         return [*self._remarks(X, columns), *notes]
 
     def _columns(self) -> tuple[Any, ...]:

@@ -68,12 +68,25 @@ def covariance_model(
         return Model(quadratic, covariance, None, float(shrinkage or 0))
     if shrinkage:
         raise DataError("A known covariance is not estimated, so it takes no shrinkage. Omit one.")
-    if isinstance(covariance, pd.DataFrame) and all(
-        set(axis) == set(columns) for axis in covariance.axes
-    ):
-        covariance = covariance.loc[list(columns), list(columns)]
+    if isinstance(covariance, pd.DataFrame):
+        covariance = _in_column_order(covariance, columns)
     known = positive_definite(covariance, n_classes if quadratic else 1, len(columns))
     return Model(quadratic, "known", known)
+
+
+def _in_column_order(matrix: pd.DataFrame, columns: tuple[Any, ...]) -> Any:
+    """Match by name where both have names, and otherwise by position."""
+    labels = matrix.columns
+    if not all(isinstance(name, str) for name in (*labels, *columns)):
+        return matrix
+    if sorted(labels) != sorted(columns):
+        raise DataError(
+            f"The covariance is labelled {listed(labels)}, but the variables are "
+            f"{listed(columns)}. Rename its columns, or pass its .to_numpy() to match by position."
+        )
+    if len(matrix) == len(labels) and set(matrix.index) != set(labels):
+        matrix = matrix.set_axis(labels)
+    return matrix.reindex(index=list(columns), columns=list(columns))
 
 
 def positive_definite(given: Any, count: int, p: int, option: str = "covariance") -> Floats:
