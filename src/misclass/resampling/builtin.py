@@ -27,6 +27,7 @@ class BuiltinRefitter:
         """Fits `rule`, which must be our own copy."""
         self.sample, self.rule = sample, rule
         self.notes = rule._fit_coded(sample.X, sample.y, sample.classes, sample.columns)
+        rule._sample = sample
         if sample.named:
             rule.feature_names_in_ = np.array(sample.columns, dtype=object)
         self.fits: Fits = rule._fits
