@@ -72,7 +72,7 @@ def test_formulas_stay_text_in_cells_names_and_index(tmp_path, name, sep):
         assert list(csv.reader(file, delimiter=sep)) == [
             ["'=id", "'=1+1", "x", "kind"],
             ["'+A1", "'@SUM(A1)", "-1.5", "'-2+3"],
-            ["' =A2", "-", "2.0", "-1"],
+            ["' =A2", "-", "2", "-1"],
         ]
 
 

@@ -22,6 +22,7 @@ MISSING_MARKS = frozenset(
 
 _MISSING_AMONG_NUMBERS = {mark.casefold() for mark in MISSING_MARKS}
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
+_R_INTEGER_NA = -(2**31)
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
@@ -162,6 +163,13 @@ def numbers_of(table: Table, positions: Sequence[int]) -> Floats:
         raise DataError(
             f"Column '{table.titles[positions[place]]}' is infinite in {table.row_name(row)}. "
             "Correct the value, or make it missing (NaN)."
+        )
+    if (r_missing := X == _R_INTEGER_NA).any():
+        row, place = divmod(int(r_missing.argmax()), X.shape[1])
+        raise DataError(
+            f"Column '{table.titles[positions[place]]}' is {_R_INTEGER_NA} in "
+            f"{table.row_name(row)}, which is how R stores a missing integer. Make it NaN, or "
+            "apply as.numeric() to the column in R."
         )
     return X
 

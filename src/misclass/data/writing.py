@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from misclass._errors import DataError
+from misclass.data.cells import spelling
 
 AnyPath = str | os.PathLike[str]
 
@@ -98,7 +99,7 @@ def table_text(frame: pd.DataFrame, sep: str = ",") -> str:
             inert.isetitem(place, np.fromiter(cells, object))
     inert = inert.rename_axis(index=[_inert(name) for name in frame.index.names])
     counts = frame.index.names == [None] and frame.index.equals(pd.RangeIndex(len(frame)))
-    return inert.to_csv(sep=sep, index=not counts, lineterminator="\n")
+    return inert.to_csv(sep=sep, index=not counts, float_format=spelling, lineterminator="\n")
 
 
 def _inert(cell: Any) -> Any:

@@ -94,7 +94,8 @@ def _labelled(
         f"{level} ({spelling(code)})" if level in shared else level
         for code, level in zip(present, levels, strict=True)
     ]
-    return pd.Series(pd.Categorical.from_codes(pd.Index(present).get_indexer(column), levels))
+    codes = pd.Index(present).get_indexer(column)
+    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(levels)))
 
 
 def _warn_of_usual_codes(column: pd.Series, name: Any) -> None:

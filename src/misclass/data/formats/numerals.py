@@ -127,6 +127,7 @@ def _typed(column: Sequence[Any], cells: set[Any], decimal: str, options: Option
 
 
 def _are_codes(numbers: dict[Any, float]) -> bool:
-    """Whether reading numbers would merge cells such as 1 and 01."""
-    digits = [cell for cell in numbers if isinstance(cell, str) and cell.isdigit()]
-    return len({numbers[cell] for cell in digits}) < len(digits)
+    """Whether all are digits that numbers would not keep: 007, or more than a float holds."""
+    return all(isinstance(cell, str) and cell.isdigit() for cell in numbers) and any(
+        cell != f"{number:.0f}" for cell, number in numbers.items()
+    )

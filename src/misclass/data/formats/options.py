@@ -60,7 +60,7 @@ class Options:
 
     def missing_codes(self, column: object) -> set[str]:
         """What `na` declares missing in a column, as text."""
-        declared = self.na if isinstance(self.na, Mapping) else {None: self.na}
+        declared: Any = self.na if isinstance(self.na, Mapping) else {None: self.na}
         return {
             str(code).strip()
             for codes in (declared.get(None), declared.get(column))

@@ -41,5 +41,5 @@ def read_labelled(
         if catalog is None:
             return frame, about.variable_value_labels
         path.write_bytes(catalog)
-        formats = pyreadstat.read_sas7bcat(str(path), **settings)[1].value_labels
+        formats = pyreadstat.read_sas7bcat(str(path), encoding=options.encoding)[1].value_labels
     return frame, {name: formats.get(key, {}) for name, key in about.variable_to_label.items()}
