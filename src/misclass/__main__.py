@@ -1,0 +1,6 @@
+"""`python -m misclass`."""
+
+from misclass.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,43 @@
+"""The command line: arguments in, a result printed.
+
+Each command has a file, and a line below. They import the library only once they run, so that
+`--help` is quick.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import misclass
+from misclass.cli.assess import assess
+from misclass.cli.command import command
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Rich would take the brackets in a user's names for styles.
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command("assess")(command(assess))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"misclass {misclass.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _misclass(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """How often will a discriminant rule fitted on a small sample misclassify new cases?"""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    app(arguments, prog_name="misclass")

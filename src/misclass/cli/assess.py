@@ -1,0 +1,58 @@
+"""`misclass assess`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from typer import Option
+
+import misclass
+from misclass._errors import DataError
+from misclass.cli.console import show, show_json
+from misclass.cli.options import Json, Resampling
+from misclass.cli.prediction import Prediction
+from misclass.cli.rule import RuleOptions
+from misclass.cli.source import Source
+from misclass.cli.values import comma_list
+
+
+def assess(
+    source: Source,
+    rule_options: RuleOptions,
+    resampling: Resampling,
+    prediction: Prediction,
+    estimators: Annotated[
+        str | None, Option(metavar="NAMES", help="The rows of the table, as loo,632+ or all.")
+    ] = None,
+    folds: Annotated[int | None, Option(metavar="N", help="For kfold and convex_cv.")] = None,
+    repeats: Annotated[int | None, Option(metavar="N", help="For kfold and convex_cv.")] = None,
+    json: Json = False,
+) -> None:
+    """Fit a rule and estimate how often it will misclassify new rows.
+
+    \b
+    misclass assess --example pbc
+    misclass assess trial.csv --target outcome --priors equal --seed 1
+    misclass assess trial.xlsx --target outcome --predict new.csv --output classified.csv
+    """
+    if json and prediction.is_printed:
+        raise DataError("--json and the classified rows cannot both be printed. Add --output FILE.")
+    new = prediction.read(source)
+    table, target = source.load(reads_another=new is not None)
+    rule, reason = rule_options.build(table, target)
+    result = misclass.assess(
+        table,
+        target,
+        rule=rule,
+        estimators=estimators if estimators in (None, "all") else comma_list(str(estimators)),
+        n_folds=folds,
+        n_repeats=repeats,
+        **resampling.arguments(table, target),
+    )
+    if reason:
+        result = replace(result, _reason=reason)
+    if new is not None:
+        prediction.write(result, new, source)
+    if json:
+        show_json(result.to_dict())
+    elif not prediction.is_printed:
+        show(result.summary())

@@ -1,0 +1,74 @@
+"""Classify the rows of a second file, and write them out with their classes."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from misclass._errors import DataError
+from misclass.cli.console import show_table
+from misclass.cli.source import Source
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from misclass.analysis.assessment import Assessment
+
+
+@dataclass
+class Prediction:
+    predict: Annotated[
+        str | None, Option(metavar="FILE", help="New rows to classify with the fitted rule.")
+    ] = None
+    predict_sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The sheet or table that holds the new rows.")
+    ] = None
+    output: Annotated[
+        str | None,
+        Option(
+            metavar="FILE",
+            help="The .csv, .tsv or .parquet file for the classified rows. "
+            "Default: print them in place of the summary.",
+        ),
+    ] = None
+
+    @property
+    def inputs(self) -> list[str]:
+        return [] if self.predict is None else [self.predict]
+
+    @property
+    def is_printed(self) -> bool:
+        return self.predict is not None and self.output in (None, "-")
+
+    def read(self, source: Source) -> "pd.DataFrame | None":
+        """The new rows, if any. What can be refused is refused here, before the long work."""
+        if self.predict is None:
+            if self != Prediction():
+                raise DataError("--output and --predict-sheet need --predict and a file of rows.")
+            return None
+        if self.predict == source.file == "-":
+            raise DataError("Standard input can hold one table only. Put the other in a file.")
+        if self.output is not None and not self.is_printed:
+            from misclass.data.writing import require_writable, table_separator
+
+            require_writable(self.output, inputs=[*source.inputs, *self.inputs])
+            table_separator(self.output)
+        return source.read_another(self.predict, self.predict_sheet)
+
+    def write(self, result: "Assessment", new: "pd.DataFrame", source: Source) -> None:
+        import pandas as pd
+
+        from misclass.data.writing import table_text, write_table
+
+        # Without names, V2 of the new rows need not be V2 of the sample, which has the labels too.
+        rows = new.to_numpy(object) if source.header_row == 0 and source.file else new
+        added = result.predict_proba(rows).add_prefix("p_")
+        added.insert(0, "predicted", result.predict(rows).to_numpy())
+        while not set(added).isdisjoint(new):
+            added = added.add_suffix("_new")
+        table = pd.concat([part.reset_index(drop=True) for part in (new, added)], axis=1)
+        table.index = new.index
+        if self.output is None or self.is_printed:
+            show_table(table_text(table))
+        else:
+            write_table(table, self.output, inputs=[*source.inputs, *self.inputs])

@@ -1,0 +1,126 @@
+"""The options that say where the table is, how to read it and what to predict."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from misclass._errors import DataError, listed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from misclass.data.formats.options import Options
+
+
+@dataclass
+class Source:
+    file: Annotated[
+        str | None,
+        Argument(
+            metavar="FILE",
+            help="CSV, TSV, Excel, Parquet, SPSS, Stata, SAS or R data; - for standard input.",
+        ),
+    ] = None
+    example: Annotated[
+        str | None, Option(metavar="NAME", help="Use bundled data: pbc, iris or urine.")
+    ] = None
+    target: Annotated[str | None, Option(metavar="COLUMN", help="The column of classes.")] = None
+    formula: Annotated[
+        str | None,
+        Option(
+            metavar="TEXT",
+            help="An R formula, 'y ~ a + log(b)', or with --target just its right side.",
+        ),
+    ] = None
+    sheet: Annotated[
+        str | None, Option(metavar="NAME", help="A workbook's sheet, or an .RData file's table.")
+    ] = None
+    na: Annotated[
+        list[str] | None,
+        Option(metavar="VALUE", help="A code for a missing value, such as -999. Repeatable."),
+    ] = None
+    na_in: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help="The same, for one column.")
+    ] = None
+    default_na: Annotated[
+        bool, Option(help="Whether NA, N/A, NaN, NULL, . and ? mean a missing value.")
+    ] = True
+    sep: Annotated[
+        str | None, Option(metavar="CHAR", help="What separates cells: a character, tab or space.")
+    ] = None
+    decimal: Annotated[str | None, Option(metavar="CHAR", help="The decimal mark: . or ,")] = None
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")
+    ] = None
+    header_row: Annotated[
+        int | None, Option(metavar="N", help="The line of column names, from 1; 0 if none.")
+    ] = None
+    catalog: Annotated[
+        str | None, Option(metavar="FILE", help="The .sas7bcat file with SAS value labels.")
+    ] = None
+
+    @property
+    def inputs(self) -> list[str]:
+        """The files that no output may replace."""
+        return [path for path in (self.file, self.catalog) if path is not None]
+
+    def load(self, *, reads_another: bool = False) -> tuple["pd.DataFrame", str]:
+        """The table, and the target as the library takes it."""
+        if self.file is not None and self.example is not None:
+            raise DataError("Give a file or --example, not both.")
+        if self.file is not None:
+            from misclass.data.files import read_with
+
+            table = read_with(self.file, self._reading(self.file))
+            return table, self._target(table)
+        if self.example is None:
+            raise DataError("Give a file and its --target, or try --example pbc.")
+        if not reads_another and self != Source(None, self.example, self.target, self.formula):
+            raise DataError("--example reads no file, so it takes no option such as --na or --sep.")
+        from misclass import datasets
+
+        table = datasets.load(self.example)
+        if self.target is None and self.formula is None:
+            return table, datasets._example_formula(self.example)
+        return table, self._target(table)
+
+    def read_another(self, path: str, sheet: str | None) -> "pd.DataFrame":
+        """A second file, read with those of the options that suit its format."""
+        from misclass.data.files import read_with
+
+        return read_with(path, replace(self._reading(path), sheet=sheet, shared=True))
+
+    def _reading(self, path: str) -> "Options":
+        from misclass.data.files import file_name
+        from misclass.data.formats.options import Options
+
+        na: dict[Any, list[str]] = {None: list(self.na or ())}
+        for pair in self.na_in or ():
+            column, equals, code = pair.partition("=")
+            if not equals:
+                raise DataError(f"--na-in takes COLUMN=VALUE, such as age=999, not '{pair}'.")
+            na.setdefault(column.strip(), []).append(code)
+        text = self.sep, self.decimal, self.encoding, self.header_row
+        return Options(file_name(path), self.sheet, na, self.default_na, *text, self.catalog)
+
+    def _target(self, table: "pd.DataFrame") -> str:
+        from misclass.data.cells import quoted
+
+        if self.formula is None:
+            if self.target is None:
+                raise DataError(
+                    "Name the column of classes with --target. "
+                    f"The columns are {listed(table.columns, 20)}."
+                )
+            return self.target
+        left, _, right = self.formula.rpartition("~")
+        if not left.strip():
+            if self.target is None:
+                raise DataError("--formula names no classes. Write 'y ~ a + b', or add --target.")
+            return f"{quoted(self.target)} ~ {right.strip()}"
+        if self.target not in (None, left.strip().strip("`")):
+            raise DataError(
+                f"--target is '{self.target}', but --formula predicts '{left.strip()}'. Omit one."
+            )
+        return self.formula
