@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from types import FrameType
 
+_NOT_THE_USER = ("misclass", "contextlib", "functools")
+
 
 class DataError(ValueError):
     """The data or an option cannot be used. The message names the cause and the remedy."""
@@ -23,7 +25,7 @@ def warn(message: str) -> None:
     """Issue a `DataWarning` that points at the user's line, not ours."""
     level = 1
     frame: FrameType | None = sys._getframe()
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "misclass":
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_USER:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DataWarning, stacklevel=level)
 

@@ -1,0 +1,1 @@
+"""Plain records as text, HTML and plots. No statistic is computed here."""

@@ -90,7 +90,8 @@ def separate_strata(sample: Sample) -> list[Ints]:
 
 
 def bootstrap_plan(strata: list[Ints], size: int, balanced: bool, seed: int) -> Plan:
-    return Plan(size, partial(_blocks, strata, size, balanced, seed), balanced)
+    n_blocks = len(block_widths(sum(map(len, strata)), size))
+    return Plan(size, n_blocks, partial(_blocks, strata, size, balanced, seed), balanced)
 
 
 def _blocks(strata: list[Ints], size: int, balanced: bool, seed: int) -> Iterator[Block]:
@@ -164,8 +165,9 @@ def check_counts(plan: ArrayLike, sample: Sample) -> Ints:
 
 
 def given_plan(counts: Ints, seed: int) -> Plan:
-    totals = counts.sum(axis=0)
-    return Plan(len(counts), partial(_slices, counts, seed), bool((totals == totals[0]).all()))
+    totals, n_blocks = counts.sum(axis=0), len(block_widths(counts.shape[1], len(counts)))
+    balanced = bool((totals == totals[0]).all())
+    return Plan(len(counts), n_blocks, partial(_slices, counts, seed), balanced)
 
 
 def _slices(counts: Ints, seed: int) -> Iterator[Block]:

@@ -11,16 +11,19 @@ from misclass.resampling.plan import BATCHES, Block, Plan, block_widths, stream,
 
 def fold_plan(strata: list[Ints], n_folds: int, n_repeats: int, seed: int) -> Plan:
     """Repeated stratified k-fold."""
-    return Plan(n_folds * n_repeats, partial(_fold_blocks, strata, n_folds, n_repeats, seed))
-
-
-def _fold_blocks(strata: list[Ints], n_folds: int, n_repeats: int, seed: int) -> Iterator[Block]:
     # A block holds whole repeats: the folds of one are not independent.
-    rng, step = stream(seed, f"{n_folds} folds"), max(1, min(n_repeats // BATCHES, 8))
-    for start in range(0, n_repeats, step):
+    starts = range(0, n_repeats, max(1, min(n_repeats // BATCHES, 8)))
+    blocks = partial(_fold_blocks, strata, n_folds, starts, seed)
+    return Plan(n_folds * n_repeats, len(starts), blocks)
+
+
+def _fold_blocks(strata: list[Ints], n_folds: int, starts: range, seed: int) -> Iterator[Block]:
+    rng = stream(seed, f"{n_folds} folds")
+    for start in starts:
         seeds = words(rng, 2)
         yield Block(
-            partial(_folds, strata, n_folds, min(step, n_repeats - start), seeds[0]), seeds[1]
+            partial(_folds, strata, n_folds, min(starts.step, starts.stop - start), seeds[0]),
+            seeds[1],
         )
 
 
@@ -42,7 +45,7 @@ def omitting(n: int, rows: Ints) -> Ints:
 
 def jackknife_plan(n: int, seed: int) -> Plan:
     """Leave out each row, in the sample's order."""
-    return Plan(n, partial(_jackknife_blocks, n, seed))
+    return Plan(n, len(block_widths(n, n)), partial(_jackknife_blocks, n, seed))
 
 
 def _jackknife_blocks(n: int, seed: int) -> Iterator[Block]:

@@ -27,6 +27,7 @@ class Block(NamedTuple):
 @dataclass(frozen=True)
 class Plan:
     size: int
+    n_blocks: int
     blocks: Callable[[], Iterator[Block]]
     """Yields the same blocks at every call."""
     balanced: bool = False

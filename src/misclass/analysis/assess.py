@@ -1,0 +1,184 @@
+"""Fit a rule to a table and estimate how often it will misclassify new rows."""
+
+from typing import Any
+
+from misclass._errors import DataError, require_choice
+from misclass.analysis.assessment import Assessment
+from misclass.analysis.choice import (
+    default_rule,
+    is_builtin,
+    needs_every_column,
+    require_classifier,
+)
+from misclass.analysis.options import Options, estimator_names
+from misclass.data.prepare import prepare
+from misclass.data.sample import Sample
+from misclass.estimators.catalogue import (
+    ESTIMATORS,
+    evaluate,
+    evaluate_or_explain,
+    refusing,
+    usual_estimators,
+)
+from misclass.estimators.estimate import NotApplicable
+from misclass.estimators.evidence import Evidence
+from misclass.estimators.intervals import HEADLINE_ESTIMATOR, HEADLINE_INTERVAL, interval
+from misclass.report.text import left_out_sentence
+from misclass.theory.checks import proportion
+
+
+def assess(
+    data: Any,
+    target: Any,
+    *,
+    rule: Any = None,
+    estimators: Any = None,
+    n_resamples: int = 2000,
+    sampling: str = "separate",
+    balanced: bool = True,
+    plan: Any = None,
+    prevalence: Any = None,
+    confidence_level: float = 0.95,
+    n_folds: int | None = None,
+    n_repeats: int | None = None,
+    rng: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Assessment:
+    """Fit a rule, and estimate how often it will misclassify new rows like the sample's.
+
+    Parameters
+    ----------
+    data : DataFrame or array
+        It is never modified. Text and categorical columns get treatment coding.
+    target : column name, R formula or labels
+    rule : classifier, optional
+        `LDA`, `QDA`, `ChungHan`, or any scikit-learn classifier or Pipeline. By default `LDA()`
+        for complete data, `ChungHan()` for two classes with one block that at least a fifth of
+        the rows lack, and `LDA(missing="ml")` otherwise.
+    estimators : names or "all", optional
+        The rows of the table; by default a short set that suits the rule. "all" lists those that
+        do not apply with the reason. The headline estimate is the same whichever are named.
+    n_resamples : int
+    sampling : "separate" or "mixture"
+        Resample within each class (and within its complete and incomplete rows), or from all rows.
+    balanced : bool
+        Whether every row is drawn equally often over all resamples.
+    plan : resamples × rows matrix of counts, optional
+        Replaces the drawing of every first-level bootstrap. R's `boot.array` gives one.
+    prevalence : "sample", "equal", sequence or mapping, optional
+        The classes' weights in the overall error: by default the rule's priors where you set them,
+        and otherwise their shares of the sample.
+    confidence_level : float
+    n_folds, n_repeats : int, optional
+        For `kfold` (10 folds) and `convex_cv` (2). By default the repeats make `n_resamples` fits.
+    rng : int or Generator, optional
+        The same seed gives the same result for any `n_jobs`.
+    n_jobs : int, optional
+        By default all cores are used when the work repays it.
+    progress : bool, optional
+        By default a long run shows a bar on a terminal or in a notebook.
+
+    Raises
+    ------
+    DataError
+        If the data or an option cannot be used, or an estimator that was named does not apply.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> result = mc.assess(mc.datasets.load("iris"), "species", rng=1)
+    >>> float(result.table.loc["loo", "error"])
+    0.02
+    """
+    level = proportion("confidence_level", confidence_level)
+    everything = isinstance(estimators, str) and estimators == "all"
+    named = [] if estimators is None or everything else estimator_names(estimators)
+    options = Options(
+        n_resamples, sampling, balanced, plan, prevalence, n_folds, n_repeats, rng, n_jobs, progress
+    )
+    evidence, reason = _gather(data, target, rule, options)
+    for name in named:
+        with refusing(f"'{name}'"):
+            evaluate(evidence, name)
+    headline, method = _headline(evidence, named, level)
+    names = named or (list(ESTIMATORS) if everything else usual_estimators(evidence))
+    estimates = {name: evaluate_or_explain(evidence, name) for name in names}
+    result = Assessment(evidence, estimates, headline, method, level, reason)
+    evidence.warn()
+    return result
+
+
+def error_rate(
+    data: Any,
+    target: Any,
+    *,
+    estimator: str = "632+",
+    rule: Any = None,
+    n_resamples: int = 2000,
+    sampling: str = "separate",
+    balanced: bool = True,
+    plan: Any = None,
+    prevalence: Any = None,
+    n_folds: int | None = None,
+    n_repeats: int | None = None,
+    rng: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> float:
+    """One estimator's overall error, as `assess` gives it, with no other work done.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> mc.error_rate(mc.datasets.load("iris"), "species ~ petal_width", estimator="loo")
+    0.04
+    """
+    require_choice("estimator", estimator, ESTIMATORS)
+    options = Options(
+        n_resamples, sampling, balanced, plan, prevalence, n_folds, n_repeats, rng, n_jobs, progress
+    )
+    evidence, _ = _gather(data, target, rule, options)
+    with refusing(f"'{estimator}'"):
+        estimate = evaluate(evidence, estimator)
+    # With no table to carry them, these would otherwise go unsaid.
+    if estimate.caution:
+        evidence.remark(f"{estimator}: {estimate.caution}")
+    evidence.warn()
+    return estimate.error
+
+
+def _gather(data: Any, target: Any, rule: Any, options: Options) -> tuple[Evidence, str]:
+    """The evidence, and why the rule was chosen if the user gave none."""
+    require_classifier(rule)
+    sample, reason = prepare(data, target, keep_columns=needs_every_column(rule)), ""
+    if rule is None:
+        rule, reason = default_rule(sample)
+    elif is_builtin(rule) and getattr(rule, "missing", None) == "drop":
+        sample = _complete_rows(sample)
+    evidence = options.evidence(rule, sample)
+    for why, count in sample.dropped.items():
+        evidence.remark(left_out_sentence(count, why))
+    return evidence, reason
+
+
+def _complete_rows(sample: Sample) -> Sample:
+    kept = sample.keep(sample.patterns.complete_rows, "with missing values")
+    if not kept.sizes.all():
+        raise DataError(
+            f"Class '{sample.classes[kept.sizes.argmin()]}' has no complete row, so missing='drop' "
+            "would lose it. Use missing='ml', or leave out the columns with most gaps."
+        )
+    return kept
+
+
+def _headline(evidence: Evidence, named: list[str], level: float) -> tuple[str, str]:
+    """The usual estimator and interval; where those fail, the first that the user named."""
+    try:
+        interval(evidence, HEADLINE_INTERVAL, HEADLINE_ESTIMATOR, level)
+    except NotApplicable as reason:
+        if not named:
+            raise DataError(f"The estimate of the error {reason}") from None
+        evidence.remark(f"The headline is '{named[0]}', because the usual estimate {reason}")
+        return named[0], "wilson"
+    return HEADLINE_ESTIMATOR, HEADLINE_INTERVAL

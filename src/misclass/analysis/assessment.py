@@ -1,0 +1,247 @@
+"""The result of `assess`."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from misclass._arrays import Floats
+from misclass._errors import DataError, listed, require_choice, warn
+from misclass.analysis.record import assessment_record
+from misclass.data.prepare import row_index
+from misclass.estimators.assumptions import Check, checks
+from misclass.estimators.catalogue import ESTIMATORS, evaluate, refusing
+from misclass.estimators.estimate import Estimate
+from misclass.estimators.evidence import Evidence
+from misclass.estimators.intervals import INTERVALS, Interval, interval
+from misclass.estimators.optimism import apparent_bias
+from misclass.estimators.percentiles import replicates
+from misclass.estimators.standard_error import STANDARD_ERRORS
+from misclass.report.text import assessment_text
+from misclass.rules.base import warn_of_empty_rows
+from misclass.theory.checks import proportion
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment:
+    """A fitted rule and the estimates of its error. `assess` makes it, and it never changes.
+
+    The error is for new rows like the sample's, each classified on the variables that it has.
+    """
+
+    _evidence: Evidence
+    _estimates: Mapping[str, Estimate]
+    estimator: str
+    """The name of the estimator behind `estimate`."""
+    _method: str
+    confidence_level: float
+    _reason: str
+
+    def __post_init__(self) -> None:
+        # Later calls may add to these, so keep them as they stand now.
+        vars(self).update(_notes=tuple(self._evidence.notes), _failed=self._evidence.n_failed)
+
+    @property
+    def estimate(self) -> float:
+        """The figure to report: the estimated share of new rows that will be misclassified."""
+        return evaluate(self._evidence, self.estimator).error
+
+    @cached_property
+    def interval(self) -> Interval:
+        """The interval for that share, as (low, high)."""
+        return interval(self._evidence, self._method, self.estimator, self.confidence_level)
+
+    @cached_property
+    def rule(self) -> Any:
+        """The classifier, fitted to the coded columns."""
+        return deepcopy(self._evidence.refitter.rule)
+
+    @property
+    def n_used(self) -> int:
+        """The number of rows that were fitted and tested."""
+        return len(self._evidence.sample.y)
+
+    @property
+    def n_dropped(self) -> int:
+        """The number of rows that were left out. The summary says why."""
+        return self._evidence.sample.n_given - self.n_used
+
+    @property
+    def n_failed(self) -> int:
+        """The number of bootstrap resamples that the rule could not be fitted to."""
+        return vars(self)["_failed"]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings that `assess` gave."""
+        return vars(self)["_notes"]
+
+    @property
+    def seed(self) -> int:
+        """Pass it as `rng` to repeat the run."""
+        return self._evidence.settings.seed
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Each estimator's overall `error`, its Monte Carlo standard error `mc_se` and a `note`."""
+        rows = [(found.error, found.mc_se[0], found.note) for found in self._estimates.values()]
+        return pd.DataFrame(rows, self._names(), ["error", "mc_se", "note"])
+
+    @property
+    def by_class(self) -> pd.DataFrame:
+        """Errors, with a row for each estimator and a column for each class."""
+        errors = [found.errors[self._evidence.groups.classes] for found in self._estimates.values()]
+        return pd.DataFrame(errors, self._names(), self._classes())
+
+    @property
+    def by_pattern(self) -> pd.DataFrame:
+        """Errors, with a row for each estimator and a column for each missing pattern."""
+        span = self._evidence.groups.patterns
+        errors = [found.errors[span] for found in self._estimates.values()]
+        return pd.DataFrame(errors, self._names(), self._patterns())
+
+    @property
+    def tidy(self) -> pd.DataFrame:
+        """Every error with its `mc_se`, by `estimator`, `scope` and `group`."""
+        groups = [
+            ("overall", "all"),
+            *(("class", label) for label in self._classes()),
+            *(("pattern", label) for label in self._patterns()),
+        ]
+        rows = [
+            (name, *group, error, mc_se)
+            for name, found in self._estimates.items()
+            for group, error, mc_se in zip(groups, found.errors, found.mc_se, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["estimator", "scope", "group", "error", "mc_se"])
+
+    @property
+    def confusion(self) -> pd.DataFrame:
+        """Leave-one-out counts, with a row for each true class and a column for each predicted."""
+        classes = self._classes()
+        with self._asking("The confusion table"):
+            cells = self._evidence.sample.y * len(classes) + self._evidence.left_out_classes
+        counts = np.bincount(cells, minlength=len(classes) ** 2).reshape(len(classes), -1)
+        return pd.DataFrame(counts, classes.rename("true"), classes.rename("predicted"))
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """Tests of the rule's assumptions: `statistic`, `p_value` and the `finding` in words."""
+        found = self._evidence.once("checks", lambda: checks(self._evidence))
+        return pd.DataFrame(found, columns=Check._fields).set_index("name")
+
+    def conf_int(
+        self,
+        method: str | None = None,
+        *,
+        estimator: str | None = None,
+        confidence_level: float | None = None,
+        by_class: bool = False,
+    ) -> Any:
+        """An interval as (low, high), or with `by_class` a table with a row for each class.
+
+        Parameters
+        ----------
+        method : str, optional
+            By default that of `interval`. Otherwise "wilson"; "percentile", "bc", "bca" or
+            "bca_replicates"; "mclachlan"; or "noncentral_f", which is for the optimal error.
+        estimator : str, optional
+            Any that suits the method, whether or not it is in the table. By default the headline
+            estimator for "wilson", and "D" for the bootstrap methods.
+        confidence_level : float, optional
+            By default that of the assessment.
+        """
+        method = self._method if method is None else method
+        require_choice("method", method, INTERVALS)
+        if estimator is None and method in (self._method, "wilson"):
+            estimator = self.estimator
+        if estimator is not None:
+            require_choice("estimator", estimator, ESTIMATORS)
+        level = self.confidence_level if confidence_level is None else confidence_level
+        level = proportion("confidence_level", level)
+        groups = range(1, 1 + len(self._classes())) if by_class else [0]
+        with self._asking(f"The {method} interval of '{estimator or INTERVALS[method].estimator}'"):
+            found = [interval(self._evidence, method, estimator, level, group) for group in groups]
+        return pd.DataFrame(found, self._classes()) if by_class else found[0]
+
+    def replicates(self, estimator: str) -> Floats:
+        """The bootstrap distribution of an estimator that is a function of one fit."""
+        require_choice("estimator", estimator, ESTIMATORS)
+        with self._asking(f"The bootstrap distribution of '{estimator}'"):
+            values, valid = replicates(self._evidence, estimator)
+        return values[valid, 0]
+
+    def standard_error(self, estimator: str = "632+") -> float:
+        """Efron and Tibshirani's standard error, over samples, of "632+" or "loo_bootstrap"."""
+        require_choice("estimator", estimator, STANDARD_ERRORS)
+        with self._asking(f"The standard error of '{estimator}'"):
+            return STANDARD_ERRORS[estimator](self._evidence)
+
+    def apparent_bias(self) -> pd.DataFrame:
+        """McLachlan's bootstrap assessment of the apparent error, overall and for each class.
+
+        The columns are the `apparent` error; its `bias` and `mse` as an estimate of the rule's
+        error; `mse_lower_bound`, which holds for the bias-corrected one; and estimates of the
+        `expected_error` over samples and of the `optimal_error`.
+        """
+        with self._asking("The assessment of the apparent error"):
+            table = pd.DataFrame(apparent_bias(self._evidence))
+        labels = ["overall", *self._classes()]
+        return table.iloc[: len(labels)].set_axis(labels)
+
+    def predict(self, new: Any) -> pd.Series:
+        """Classify raw rows, matched by column name. A row with gaps goes on what it has."""
+        sample, codes = self._evidence.sample, self._evidence.refitter.classify(self._coded(new))
+        return pd.Series(sample.classes[codes], row_index(new), name=sample.target)
+
+    def predict_proba(self, new: Any) -> pd.DataFrame:
+        """The posterior probabilities of raw rows, with a column for each class."""
+        posteriors = self._evidence.refitter.posteriors(self._coded(new))
+        if posteriors is None:
+            raise DataError(f"{type(self.rule).__name__} gives no probabilities. Use predict().")
+        return pd.DataFrame(posteriors, row_index(new), self._classes())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results as plain values for JSON, with a `format` version. NaN becomes None."""
+        return assessment_record(self)
+
+    def summary(self) -> str:
+        """The rule, the rows, the estimate with its interval, the table and the checks."""
+        return assessment_text(self.to_dict())
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _names(self) -> pd.Index:
+        return pd.Index(list(self._estimates), name="estimator")
+
+    def _classes(self) -> pd.Index:
+        return pd.Index(self._evidence.sample.classes, copy=True)
+
+    def _patterns(self) -> list[str]:
+        return self._evidence.sample.patterns.labels(self._evidence.sample.columns)
+
+    @contextmanager
+    def _asking(self, subject: str) -> Iterator[None]:
+        with refusing(subject):
+            yield
+        self._evidence.warn()
+
+    def _coded(self, new: Any) -> Floats:
+        sample = self._evidence.sample
+        X = sample.coder.transform(new)
+        gaps = np.isnan(X)
+        if gaps.any() and not sample.patterns.has_gaps:
+            warn(
+                f"{gaps.any(axis=1).sum()} new rows lack "
+                f"{listed(np.array(sample.columns)[gaps.any(axis=0)])}. They are classified on "
+                "what they have, but the error was estimated for complete rows."
+            )
+        if self._evidence.fits is not None:
+            warn_of_empty_rows(X)
+        return X

@@ -1,0 +1,177 @@
+"""Compare several rules on the same rows and the same resamples."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from misclass._errors import DataError, warn
+from misclass.analysis.choice import is_builtin, needs_every_column, require_classifier
+from misclass.analysis.comparison import Comparison, comparison_record
+from misclass.analysis.options import Options
+from misclass.data.prepare import prepare
+from misclass.data.sample import Sample
+from misclass.estimators.evidence import Evidence
+from misclass.estimators.paired import Panel
+from misclass.rules.chung_han import ChungHan
+from misclass.rules.discriminant import LDA, QDA
+from misclass.theory.checks import proportion
+
+_FAILURES_OF_A_DEFAULT = 0.01
+
+
+class _Entry(NamedTuple):
+    rule: Any
+    sample: Sample
+    """Every row, but perhaps not every column."""
+
+
+def compare(
+    data: Any,
+    target: Any,
+    rules: Mapping[str, Any] | None = None,
+    *,
+    priors: Any = None,
+    n_resamples: int = 2000,
+    sampling: str = "separate",
+    balanced: bool = True,
+    plan: Any = None,
+    prevalence: Any = None,
+    confidence_level: float = 0.95,
+    rng: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Comparison:
+    """Estimate several rules' errors, and the difference between each pair with its interval.
+
+    Every rule is scored on every row, and a resample counts only if all the rules fit it. So a rule
+    with `missing="drop"` is fitted on the complete rows, but classifies the others too.
+
+    Parameters
+    ----------
+    data, target
+        As for `assess`.
+    rules : mapping from name to classifier, optional
+        For data with gaps the default asks whether the incomplete rows are worth using: LDA on the
+        complete rows, LDA on the always-observed columns, Chung and Han's W_c, and LDA by maximum
+        likelihood. For complete data it is LDA and QDA, each with a full and a diagonal
+        covariance. A default rule that the data cannot support is left out, with the reason.
+    priors : None, "equal", sequence or mapping
+        For the default rules.
+    prevalence : "sample", "equal", sequence or mapping, optional
+        The classes' weights in the overall error: by default the priors if every rule is given the
+        same ones, and otherwise the classes' shares of the sample.
+    n_resamples, sampling, balanced, plan, confidence_level, rng, n_jobs, progress
+        As for `assess`.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> rules = {"linear": mc.LDA(), "quadratic": mc.QDA()}
+    >>> result = mc.compare(mc.datasets.load("iris"), "species", rules, rng=1)
+    >>> _, low, high = result.differences.loc["quadratic", "linear"]
+    >>> bool(low < 0 < high)
+    True
+    """
+    level = proportion("confidence_level", confidence_level)
+    options = Options(
+        n_resamples, sampling, balanced, plan, prevalence, rng=rng, n_jobs=n_jobs, progress=progress
+    )
+    omitted: dict[str, str] = {}
+    if rules is None:
+        sample = prepare(data, target)
+        panel = _default_panel(sample, priors, options, omitted)
+    else:
+        _require_rules(rules, priors)
+        sample = prepare(data, target, keep_columns=any(map(needs_every_column, rules.values())))
+        fitted = {}
+        for name, rule in rules.items():
+            with _about(name):
+                fitted[name] = _fit(options, rule, sample)
+        panel = Panel(fitted, sample)
+    record = comparison_record(panel, level, omitted)
+    for note in record["notes"]:
+        warn(note)
+    return Comparison(record)
+
+
+@contextmanager
+def _about(name: str) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"Rule '{name}': {error}") from None
+
+
+def _fit(options: Options, rule: Any, sample: Sample) -> Evidence:
+    evidence = options.evidence(rule, sample)
+    if is_builtin(rule) and getattr(rule, "missing", None) == "drop":
+        # Every row is still scored, and the summary describes the rule: no cause for a warning.
+        expected = evidence.refitter.rule._remarks(sample.X, sample.columns)
+        evidence.notes = [note for note in evidence.notes if note not in expected]
+    return evidence
+
+
+def _require_rules(rules: Any, priors: Any) -> None:
+    if not isinstance(rules, Mapping) or not all(isinstance(name, str) for name in rules):
+        raise DataError(
+            "rules must map names to classifiers, such as "
+            "{'linear': misclass.LDA(), 'quadratic': misclass.QDA()}."
+        )
+    if len(rules) < 2:
+        raise DataError("compare needs two rules or more. For one, use assess.")
+    if priors is not None:
+        raise DataError("priors is for the default rules. Give yours their own: LDA(priors=...).")
+    for name, rule in rules.items():
+        with _about(name):
+            if rule is None:
+                raise DataError("None is not a classifier. Name one, such as misclass.LDA().")
+            require_classifier(rule)
+
+
+def _default_entries(sample: Sample, priors: Any, omitted: dict[str, str]) -> dict[str, _Entry]:
+    if not sample.patterns.has_gaps:
+        entries = {"LDA": LDA(priors), "QDA": QDA(priors)}
+        if len(sample.columns) > 1:
+            entries["diagonal LDA"] = LDA(priors, "diagonal")
+            entries["diagonal QDA"] = QDA(priors, "diagonal")
+        return {name: _Entry(rule, sample) for name, rule in entries.items()}
+    always = sample.patterns.observed.all(axis=0)
+    columns = tuple(name for name, kept in zip(sample.columns, always, strict=True) if kept)
+    narrow = replace(sample, X=np.ascontiguousarray(sample.X[:, always]), columns=columns)
+    if not columns:
+        omitted["always-observed columns"] = "Every column has a gap."
+    if len(sample.classes) > 2:
+        omitted["W_c"] = "Chung and Han's rule is for two classes."
+    every = {
+        "complete rows": _Entry(LDA(priors, missing="drop"), sample),
+        "always-observed columns": _Entry(LDA(priors), narrow),
+        "W_c": _Entry(ChungHan(LDA(priors)), sample),
+        "maximum likelihood": _Entry(LDA(priors, missing="ml"), sample),
+    }
+    return {name: entry for name, entry in every.items() if name not in omitted}
+
+
+def _default_panel(sample: Sample, priors: Any, options: Options, omitted: dict[str, str]) -> Panel:
+    """The default rules that the data support. The reasons for the rest go in `omitted`."""
+    entries, fitted = _default_entries(sample, priors, omitted), {}
+    for name, entry in entries.items():
+        try:
+            fitted[name] = _fit(options, *entry)
+        except DataError as error:
+            omitted[name] = str(error)
+    if not fitted and len(shared := {omitted[name] for name in entries}) == 1:
+        raise DataError(*shared)
+    while len(fitted) > 1:
+        panel = Panel(fitted, sample)
+        name, failed = max(panel.failures.items(), key=lambda item: item[1])
+        size = panel.first.settings.n_resamples
+        # What fails for every rule, such as a class absent from a resample, is no one's fault.
+        if failed - min(panel.failures.values()) <= _FAILURES_OF_A_DEFAULT * size:
+            return panel
+        omitted[name] = f"It could not be fitted to {failed:,} of {size:,} resamples."
+        del fitted[name]
+    reasons = " ".join(f"{name}: {reason}" for name, reason in omitted.items())
+    raise DataError(f"The data support fewer than two of the default rules. {reasons}")

@@ -1,0 +1,168 @@
+"""The result of `compare`."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import pandas as pd
+
+from misclass.analysis.choice import describe_rule
+from misclass.analysis.record import plain, setting_record
+from misclass.estimators import intervals
+from misclass.estimators.catalogue import ESTIMATORS, evaluate, refusing
+from misclass.estimators.paired import Member, Panel, difference_interval
+from misclass.report.comparison_text import comparison_text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Several rules' errors on the same rows and resamples. `compare` makes it; it never changes."""
+
+    _record: dict[str, Any]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Each rule's `error`, its interval `low` to `high`, and its Monte Carlo error `mc_se`."""
+        rows = [[row["error"], *row["interval"], row["mc_se"]] for row in self._rows()]
+        return self._frame(rows, ["error", "low", "high", "mc_se"])
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """For each pair, the error of `rule` less that of `versus`, with its interval.
+
+        A negative `difference` favours `rule`. Each interval holds by itself, not all at once.
+        """
+        rows = [
+            (pair["rule"], pair["versus"], pair["difference"], *pair["interval"])
+            for pair in self._record["differences"]
+        ]
+        columns = ["rule", "versus", "difference", "low", "high"]
+        return pd.DataFrame(rows, columns=columns).set_index(["rule", "versus"])
+
+    @property
+    def by_class(self) -> pd.DataFrame:
+        """Errors, with a row for each rule and a column for each class."""
+        return self._frame([row["by_class"] for row in self._rows()], self._record["classes"])
+
+    @property
+    def by_pattern(self) -> pd.DataFrame:
+        """Errors, with a row for each rule and a column for each missing pattern."""
+        return self._frame([row["by_pattern"] for row in self._rows()], self._record["patterns"])
+
+    @property
+    def confidence_level(self) -> float:
+        """That of every interval."""
+        return self._record["confidence_level"]
+
+    @property
+    def n_used(self) -> int:
+        """The number of rows that every rule was scored on."""
+        return self._record["n_used"]
+
+    @property
+    def n_dropped(self) -> int:
+        """The number of rows that were left out. The summary says why."""
+        return self._record["n_dropped"]
+
+    @property
+    def n_failed(self) -> int:
+        """The number of resamples that some rule could not be fitted to, and so none used."""
+        return self._record["n_failed"]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings that `compare` gave."""
+        return tuple(self._record["notes"])
+
+    @property
+    def seed(self) -> int:
+        """Pass it as `rng` to repeat the run."""
+        return self._record["seed"]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results as plain values for JSON, with a `format` version. NaN becomes None."""
+        return deepcopy(self._record)
+
+    def summary(self) -> str:
+        """The rules, their errors, the differences, and which of those the sample establishes."""
+        return comparison_text(self._record)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return list(self._record["table"].values())
+
+    def _frame(self, rows: list[list[float]], columns: Any) -> pd.DataFrame:
+        names = pd.Index(list(self._record["table"]), name="rule")
+        return pd.DataFrame(rows, names, list(columns), dtype=float)
+
+
+def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> dict[str, Any]:
+    estimator, method = intervals.HEADLINE_ESTIMATOR, intervals.HEADLINE_INTERVAL
+    table, groups = {}, panel.groups
+    for name, member in panel.members.items():
+        with refusing("The comparison"):
+            found = evaluate(member, estimator)
+            ends = intervals.interval(member, method, estimator, level)
+        table[name] = {
+            "error": found.error,
+            "interval": ends,
+            "mc_se": found.mc_se[0],
+            "note": found.note,
+            "by_class": found.errors[groups.classes],
+            "by_pattern": found.errors[groups.patterns],
+            "call": " ".join(repr(member.refitter.rule).split()),
+            "description": _describe(member, panel),
+        }
+    differences = []
+    for first, second in combinations(table, 2):
+        gap, discordance = (
+            table[second]["error"] - table[first]["error"],
+            panel.discordance(first, second),
+        )
+        paired = difference_interval(gap, discordance, groups.effective_size, level)
+        differences.append({"rule": second, "versus": first, "difference": gap, "interval": paired})
+    record = {
+        **setting_record(panel.first, panel.sample),
+        "confidence_level": level,
+        "estimator": estimator,
+        "estimator_title": ESTIMATORS[estimator].title,
+        "interval_method": method,
+        "interval_title": intervals.INTERVALS[method].title,
+        "n_failed": panel.first.joint.n_failed,
+        "table": table,
+        "differences": differences,
+        "omitted": omitted,
+        "notes": _notes(panel),
+    }
+    return plain(record)
+
+
+def _describe(member: Member, panel: Panel) -> str:
+    sample, words = member.sample, describe_rule(member.refitter.rule)
+    if sample.columns != panel.sample.columns:
+        return f"{words} on the {len(sample.columns)} of {len(panel.sample.columns)} columns with no gap"
+    if member.fits is not None and getattr(member.refitter.rule, "missing", None) == "drop":
+        return f"{words} fitted on the {sample.patterns.complete_rows.sum():,} complete rows"
+    return words
+
+
+def _notes(panel: Panel) -> list[str]:
+    """Each note once, with the rules that it concerns unless it concerns them all."""
+    concerned: dict[str, list[str]] = {}
+    for name, member in panel.members.items():
+        for note in dict.fromkeys(member.notes):
+            concerned.setdefault(note, []).append(name)
+    sample = panel.sample
+    return [
+        *(
+            note if len(names) == len(panel.members) else f"{', '.join(names)}: {note}"
+            for note, names in concerned.items()
+        ),
+        *(
+            f"{count:,} of {sample.n_given:,} rows were left out: those {why}."
+            for why, count in sample.dropped.items()
+        ),
+    ]

@@ -1,0 +1,105 @@
+"""Check the options that `assess`, `error_rate` and `compare` share, and gather the evidence."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from misclass._arrays import Floats
+from misclass._errors import DataError, listed, require_choice
+from misclass.analysis.choice import fit_rule, priors_option
+from misclass.data.limits import MAX_RESAMPLES
+from misclass.data.sample import Sample
+from misclass.estimators.catalogue import ESTIMATORS
+from misclass.estimators.evidence import Evidence, Settings
+from misclass.resampling.bootstrap import check_counts
+from misclass.resampling.engine import Engine
+from misclass.resampling.plan import settle_seed, whole_number
+from misclass.rules.options import class_shares
+
+_MOST_FOLDS = 1000
+
+
+@dataclass
+class Options:
+    n_resamples: int = 2000
+    sampling: str = "separate"
+    balanced: bool = True
+    plan: Any = None
+    prevalence: Any = None
+    n_folds: int | None = None
+    n_repeats: int | None = None
+    rng: Any = None
+    n_jobs: int | None = None
+    progress: bool | None = None
+    seed: int = field(init=False)
+    engine: Engine = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.n_resamples = whole_number("n_resamples", self.n_resamples, 1, MAX_RESAMPLES)
+        require_choice("sampling", self.sampling, ("separate", "mixture"))
+        if not isinstance(self.balanced, bool | np.bool_):
+            raise DataError(f"balanced={self.balanced!r} must be True or False.")
+        if self.n_folds is not None:
+            self.n_folds = whole_number("n_folds", self.n_folds, 2, _MOST_FOLDS)
+        if self.n_repeats is not None:
+            most = MAX_RESAMPLES // (self.n_folds or 10)
+            self.n_repeats = whole_number("n_repeats", self.n_repeats, 1, most)
+        self.engine = Engine(self.n_jobs, self.progress)
+        self.seed = settle_seed(self.rng)
+
+    def evidence(self, rule: Any, sample: Sample) -> Evidence:
+        """Fit the rule. Its notes, and the sample's, are left for the caller to warn of."""
+        counts = None if self.plan is None else check_counts(self.plan, sample)
+        settings = Settings(
+            self.seed,
+            self.n_resamples if counts is None else len(counts),
+            self.sampling,
+            bool(self.balanced),
+            counts,
+            self.n_folds,
+            self.n_repeats,
+            self.engine,
+        )
+        refitter = fit_rule(rule, sample, self.seed)
+        given = priors_option(refitter.rule)
+        priors = None if given is None else class_shares(given, sample.classes)
+        evidence = Evidence(refitter, settings, self._prevalence(priors, sample), priors)
+        evidence.notes += [*sample.notes, *refitter.notes]
+        for option, shares in (("priors", given), ("prevalence", self.prevalence)):
+            evidence.notes += _doubts_about_order(option, shares, sample)
+        return evidence
+
+    def _prevalence(self, priors: Floats | None, sample: Sample) -> Floats | None:
+        if self.prevalence is None:
+            return priors
+        if isinstance(self.prevalence, str):
+            require_choice("prevalence", self.prevalence, ("sample", "equal"))
+            if self.prevalence == "sample":
+                return None
+        return class_shares(self.prevalence, sample.classes, "prevalence")
+
+
+def _doubts_about_order(option: str, shares: Any, sample: Sample) -> list[str]:
+    """R would read a sequence in the order of the factor's levels."""
+    if shares is None or isinstance(shares, str | Mapping | pd.Series) or len(set(shares)) == 1:
+        return []
+    if sample.declared_classes in (None, tuple(sample.classes)):
+        return []
+    return [
+        f"The {option} were matched to the classes in sorted order, {listed(sample.classes)}, not "
+        "in the order of their categories. Give a mapping from class to probability to be sure."
+    ]
+
+
+def estimator_names(estimators: Any) -> list[str]:
+    """The names in a name or a sequence of them, checked."""
+    single = isinstance(estimators, str) or not np.iterable(estimators)
+    names = [estimators] if single else list(estimators)
+    if not names:
+        raise DataError("estimators is empty. Name some, or give None for the usual ones or 'all'.")
+    for name in names:
+        require_choice("estimator", name, ESTIMATORS)
+    return list(dict.fromkeys(names))

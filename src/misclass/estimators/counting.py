@@ -1,0 +1,99 @@
+"""The apparent error, cross-validation and the jackknife.
+
+See McLachlan, "Assessing the performance of an allocation rule", sections 3, 4 and 7.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from misclass._arrays import Bools, Floats, Ints
+from misclass.estimators.estimate import Estimate, NotApplicable
+from misclass.estimators.evidence import Evidence
+from misclass.resampling.folds import fold_plan
+from misclass.resampling.refitter import Refitter
+from misclass.resampling.tally import Tally
+
+
+def apparent(evidence: Evidence) -> Estimate:
+    return Estimate.fixed(evidence.apparent)
+
+
+def apparent_of_resamples(evidence: Evidence, counts: Ints, seed: Ints) -> tuple[Floats, Bools]:
+    refits = evidence.refitter.refit(counts, seed)
+    wrong = refits.predicted != evidence.sample.y[:, None]
+    return evidence.groups.rates((counts * wrong).T, counts.T), refits.valid
+
+
+def loo(evidence: Evidence) -> Estimate:
+    return Estimate.fixed(evidence.groups.rates(evidence.left_out_classes != evidence.sample.y))
+
+
+def kfold(evidence: Evidence) -> Estimate:
+    n_folds = evidence.settings.n_folds or min(10, len(evidence.sample.y))
+    return Estimate.of_replicas(*_cross_validation(evidence, n_folds))
+
+
+def convex_cv(evidence: Evidence) -> Estimate:
+    n_folds = evidence.settings.n_folds or 2
+    errors, tally, note = _cross_validation(evidence, n_folds)
+    weight = (2 * n_folds - 2) / (2 * n_folds - 1)
+    return Estimate.of_replicas((1 - weight) * evidence.apparent + weight * errors, tally, note)
+
+
+def _cross_validation(evidence: Evidence, n_folds: int) -> tuple[Floats, Tally, str]:
+    settings, n = evidence.settings, len(evidence.sample.y)
+    if n_folds > n:
+        raise NotApplicable(f"cannot cut {n} rows into {n_folds} folds. Lower n_folds.")
+    n_repeats = settings.n_repeats or max(2, settings.n_resamples // n_folds)
+    # A class's strata stay together, so that its rows are spread evenly over the folds.
+    y, first_rows = evidence.sample.y, np.unique(evidence.sample.y, return_index=True)[1]
+    strata = sorted(evidence.strata("separate"), key=lambda rows: first_rows[y[rows[0]]])
+    plan = fold_plan(strata, n_folds, n_repeats, settings.seed)
+    tally = evidence.once(
+        ("folds", n_folds), lambda: evidence.tally(plan, "Cross-validation", keep_priors=True)
+    )
+    evidence.require_fits(tally.valid, tally.reason, kind=f"{n_folds}-fold training sets")
+    errors = evidence.groups.rates(tally.rows.out_wrong, tally.rows.out)
+    return errors, tally, f"{n_folds} folds, {n_repeats:,} times over."
+
+
+def jackknife(evidence: Evidence) -> Estimate:
+    own, everyone = _class_omissions(evidence)
+    apparent = evidence.apparent[evidence.groups.classes]
+    sizes = evidence.sample.sizes
+    return Estimate.fixed(
+        evidence.groups.from_classes(own / sizes + apparent - everyone / sizes**2)
+    )
+
+
+def jackknife_optimal(evidence: Evidence) -> Estimate:
+    own, everyone = _class_omissions(evidence)
+    apparent = evidence.apparent[evidence.groups.classes]
+    sizes = evidence.sample.sizes
+    others = (everyone - own) / (sizes * (sizes - 1))
+    by_class = apparent + (sizes - 1) * (apparent - others)
+    note = "Estimates the optimal error, and varies greatly from sample to sample."
+    return Estimate.fixed(evidence.groups.from_classes(by_class), note)
+
+
+def _class_omissions(evidence: Evidence) -> Floats:
+    """Over the omissions from each class: misses of the omitted row, and of all that class's."""
+
+    def gather() -> Floats:
+        found = list(evidence.omissions(partial(_misses, evidence.refitter), own=False))
+        misses, valid, reasons = zip(*found, strict=True)
+        evidence.require_omissions(np.concatenate(valid), next(filter(None, reasons), ""))
+        by_row = np.empty((2, len(evidence.sample.y)))
+        by_row[:, evidence.refitter.omission_order] = np.hstack(misses)
+        return evidence.groups.class_totals(by_row)
+
+    return evidence.once("jackknife", gather)
+
+
+def _misses(refitter: Refitter, span: range, seed: Ints) -> tuple[Ints, Bools, str]:
+    refits, y = refitter.omit(span, seed, own=False), refitter.sample.y
+    rows = refitter.omission_order[span.start : span.stop]
+    wrong = (refits.predicted != y[:, None]) & (y[:, None] == y[rows])
+    misses = np.stack([wrong[rows, np.arange(len(rows))], wrong.sum(axis=0)])
+    return misses, refits.valid, refits.reason

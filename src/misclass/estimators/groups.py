@@ -1,0 +1,67 @@
+"""The sets of rows that an error is given for: all, each class and each missing pattern."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from misclass._arrays import Floats, Ints
+from misclass.data.sample import Sample
+
+
+def ratio(top: Floats | Ints, bottom: Floats | Ints) -> Floats:
+    """NaN where there is nothing to divide by."""
+    return top / np.where(bottom > 0, bottom, np.nan)
+
+
+class Groups:
+    def __init__(self, sample: Sample, prevalence: Floats | None) -> None:
+        """With no `prevalence`, the overall error pools the rows."""
+        self._sample = sample
+        self.pooled = prevalence is None
+        self.prevalence = sample.sizes / len(sample.y) if prevalence is None else prevalence
+        self.class_weights = self.prevalence / sample.sizes
+        self.row_weights = self.class_weights[sample.y]
+        self.classes = slice(1, 1 + len(sample.classes))
+        self.patterns = slice(self.classes.stop, self.classes.stop + len(sample.patterns))
+        self._in_class = (sample.y[:, None] == np.arange(len(sample.classes))).astype(float)
+
+    @cached_property
+    def _in_pattern(self) -> Any:
+        of_row = self._sample.patterns.of_row
+        return sparse.csr_array((self.row_weights, (np.arange(len(of_row)), of_row)))
+
+    @property
+    def effective_size(self) -> float:
+        """Kish's: the number of equally weighted rows that would be as precise."""
+        return float(1 / np.square(self.row_weights).sum())
+
+    def rates(self, wrong: Any, tested: Any = None) -> Floats:
+        """Each group's error [..., groups], from each row's misses and trials [..., rows]."""
+        tested = np.ones(len(self._in_class)) if tested is None else tested
+        trials = tested @ self._in_class
+        errors = self.from_classes(ratio(wrong @ self._in_class, trials), trials)
+        if len(self._sample.patterns) > 1:
+            errors[..., self.patterns] = ratio(wrong @ self._in_pattern, tested @ self._in_pattern)
+        return errors
+
+    def from_classes(self, by_class: Floats, sizes: Floats | Ints | None = None) -> Floats:
+        """All groups from the classes' errors [..., classes]. Several patterns stay unknown.
+
+        A pooled error weights the classes by `sizes`, if those differ from the sample's.
+        """
+        if self.pooled and sizes is not None:
+            total = (np.where(sizes > 0, by_class, 0) * sizes).sum(axis=-1)
+            overall = ratio(total, sizes.sum(axis=-1))
+        else:
+            overall = by_class @ self.prevalence
+        errors = np.full((*by_class.shape[:-1], self.patterns.stop), np.nan)
+        errors[..., 0], errors[..., self.classes] = overall, by_class
+        if len(self._sample.patterns) == 1:
+            errors[..., -1] = overall
+        return errors
+
+    def class_totals(self, by_row: Any) -> Floats:
+        """[..., rows] summed to [..., classes]."""
+        return by_row @ self._in_class

@@ -1,0 +1,131 @@
+"""The apparent error, corrected by a bootstrap estimate of its optimism.
+
+See McLachlan, "Assessing the performance of an allocation rule", sections 5 and 6.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from misclass._arrays import Floats, Ints
+from misclass.estimators.estimate import Estimate, NotApplicable
+from misclass.estimators.evidence import Evidence
+from misclass.estimators.groups import ratio
+from misclass.resampling.bootstrap import second_level
+from misclass.resampling.plan import Block
+from misclass.resampling.refitter import Refitter
+from misclass.resampling.tally import BlockTally, Tally, tally_block
+
+_LEAST_FLIP = 0.1
+
+
+def _on_drawn_rows(evidence: Evidence, tally: Tally) -> Floats:
+    """Resamples × groups: each refit's error on the rows that were drawn."""
+    drawn = tally.resamples.drawn.T
+    return evidence.groups.from_classes(ratio(tally.resamples.drawn_wrong.T, drawn), drawn)
+
+
+def _mean_on_drawn_rows(evidence: Evidence, tally: Tally) -> Floats:
+    """Replicas of the mean of `_on_drawn_rows`."""
+    replicas = evidence.groups.rates(tally.rows.drawn_wrong, tally.rows.drawn)
+    # Where class sizes vary, the mean of the resamples' rates is not the rate of their sums.
+    if (evidence.sample.sizes != tally.resamples.drawn.T).any():
+        replicas += np.nan_to_num(_on_drawn_rows(evidence, tally).mean(axis=0) - replicas[0])
+    return replicas
+
+
+def _optimism(evidence: Evidence, tally: Tally) -> Floats:
+    on_sample = evidence.groups.rates(ratio(tally.rows.wrong, tally.n_fitted[:, None]))
+    return on_sample - _mean_on_drawn_rows(evidence, tally)
+
+
+def bootstrap(evidence: Evidence) -> Estimate:
+    tally = evidence.bootstrap()
+    return Estimate.of_replicas(evidence.apparent + _optimism(evidence, tally), tally)
+
+
+def apparent_bias(evidence: Evidence) -> dict[str, Floats]:
+    """McLachlan's assessment of the apparent error, for each group."""
+    tally = evidence.bootstrap()
+    if len(tally.batch_of) < 2:
+        raise NotApplicable("needs two resamples or more. Raise n_resamples.")
+    own = _on_drawn_rows(evidence, tally)
+    on_sample = evidence.groups.from_classes(tally.resamples.wrong.T / evidence.sample.sizes)
+    return {
+        "apparent": evidence.apparent,
+        "bias": (own - on_sample).mean(axis=0),
+        "mse": np.square(own - on_sample).mean(axis=0),
+        "mse_lower_bound": (own - on_sample).var(axis=0, ddof=1),
+        "expected_error": on_sample.mean(axis=0),
+        "optimal_error": np.clip(2 * evidence.apparent - own.mean(axis=0), 0, 1),
+    }
+
+
+def double(evidence: Evidence) -> Estimate:
+    first, plan = evidence.bootstrap(), evidence.plan()
+    job = partial(_second_level, evidence.refitter, evidence.strata())
+    found = zip(*evidence.run(job, plan, "Double bootstrap"), strict=True)
+    # Only the first level is balanced, and the second's noise is most of the Monte Carlo error.
+    on_parent, on_own = (Tally.of(blocks, balanced=False, batched=True) for blocks in found)
+    mixture = evidence.settings.sampling == "mixture"
+    evidence.require_fits(on_own.valid, on_own.reason, mixture=mixture, kind="second resamples")
+    second = _mean_on_drawn_rows(evidence, on_parent) - _mean_on_drawn_rows(evidence, on_own)
+    return Estimate.of_replicas(evidence.apparent + 2 * _optimism(evidence, first) - second, first)
+
+
+def _second_level(
+    refitter: Refitter, strata: list[Ints], block: Block
+) -> tuple[BlockTally, BlockTally]:
+    parent, y, n_classes = block.counts(), refitter.sample.y, len(refitter.sample.classes)
+    counts = second_level(parent, strata, block.seed)
+    refits = refitter.refit(counts, block.seed)
+    return tally_block(parent, refits, y, n_classes), tally_block(counts, refits, y, n_classes)
+
+
+def randomized(evidence: Evidence) -> Estimate:
+    _require_two_classes(evidence)
+    return _randomized(evidence, np.full(len(evidence.sample.y), _LEAST_FLIP))
+
+
+def randomized_posterior(evidence: Evidence) -> Estimate:
+    _require_two_classes(evidence)
+    y, posteriors = evidence.sample.y, evidence.refitter.posteriors(evidence.sample.X)
+    if posteriors is None:
+        raise NotApplicable("needs a rule with predict_proba. Use 'randomized'.")
+    flips = posteriors[np.arange(len(y)), 1 - y]
+    # Rounded, so that noise in the last digits cannot change what is drawn.
+    return _randomized(evidence, flips.clip(_LEAST_FLIP, 1 - _LEAST_FLIP).round(6))
+
+
+def _require_two_classes(evidence: Evidence) -> None:
+    if len(evidence.sample.classes) != 2:
+        raise NotApplicable("swaps labels, so it needs two classes. Use 'bootstrap' or 'double'.")
+
+
+def _randomized(evidence: Evidence, flips: Floats) -> Estimate:
+    """Resample from 2n points: each row with its own label, and with the other."""
+    sample, groups = evidence.sample, evidence.groups
+    doubled = replace(
+        sample,
+        X=np.vstack([sample.X, sample.X]),
+        y=np.concatenate([sample.y, 1 - sample.y]),
+        rows=np.tile(sample.rows, 2),
+    )
+    refitter = evidence.once("doubled", lambda: evidence.refitter.with_sample(doubled))
+    job = partial(_with_flipped_labels, refitter, flips)
+    blocks = evidence.run(job, evidence.plan(), "Randomized bootstrap")
+    tally = Tally.of(blocks, balanced=False, batched=True)
+    evidence.require_fits(tally.valid, tally.reason, kind="relabelled resamples")
+    both = Evidence(refitter, evidence.settings, None if groups.pooled else groups.prevalence)
+    mass = np.concatenate([1 - flips, flips])
+    on_points = both.groups.rates(tally.rows.wrong * mass, tally.n_fitted[:, None] * mass)
+    optimism = on_points - _mean_on_drawn_rows(both, tally)
+    return Estimate.of_replicas(evidence.apparent + optimism, tally)
+
+
+def _with_flipped_labels(refitter: Refitter, flips: Floats, block: Block) -> BlockTally:
+    drawn = block.counts()
+    flipped = np.random.default_rng(block.seed).binomial(drawn, flips[:, None]).astype(drawn.dtype)
+    counts = np.vstack([drawn - flipped, flipped])
+    return tally_block(counts, refitter.refit(counts, block.seed), refitter.sample.y, 2)

@@ -1,0 +1,105 @@
+"""Estimators built on the errors of rows that a bootstrap resample left out.
+
+See Efron and Tibshirani, "Improvements on cross-validation: the .632+ bootstrap method", and
+Mangku, "Balanced bootstrap estimators for the probability of misclassifications in discriminant
+analysis".
+"""
+
+import numpy as np
+
+from misclass._arrays import Floats
+from misclass.estimators.estimate import Estimate
+from misclass.estimators.evidence import Evidence
+from misclass.estimators.groups import ratio
+from misclass.resampling.tally import Tally
+from misclass.theory.omission import omission_probability
+
+WEIGHT = 0.632
+
+
+def blend(evidence: Evidence, weight: float | Floats, out_of_bag: Floats) -> Floats:
+    return (1 - weight) * evidence.apparent + weight * out_of_bag
+
+
+def pooled_errors(evidence: Evidence, tally: Tally) -> Floats:
+    """Replicas of ε₀."""
+    return evidence.groups.rates(tally.rows.out_wrong, tally.rows.out)
+
+
+def zero(evidence: Evidence) -> Estimate:
+    tally = evidence.bootstrap()
+    return Estimate.of_replicas(pooled_errors(evidence, tally), tally)
+
+
+def zero_mean(evidence: Evidence) -> Estimate:
+    tally, groups = evidence.bootstrap(), evidence.groups
+    out, wrong = tally.resamples.out.T, tally.resamples.out_wrong.T
+    errors = Estimate.of_draws(groups.from_classes(ratio(wrong, out), out)).errors
+    if not groups.pooled:
+        errors = groups.from_classes(errors[groups.classes])
+    # The resamples of a balanced plan are not independent, so take the error of its near twin.
+    return Estimate(errors, zero(evidence).mc_se + errors * 0)
+
+
+def row_errors(tally: Tally) -> Floats:
+    """Replicas of each row's out-of-bag rate; zero for one that was never left out."""
+    return tally.raw_rows.out_wrong / np.maximum(tally.raw_rows.out, 1)
+
+
+def mean_row_errors(evidence: Evidence) -> Floats:
+    """Replicas of Err1."""
+    tally = evidence.bootstrap()
+    tested = tally.raw_rows.out > 0
+    if not tested[0].all():
+        evidence.remark(
+            f"{np.count_nonzero(~tested[0])} rows were in every resample, so the out-of-bag "
+            "estimators never tested them. Use more resamples."
+        )
+    return evidence.once("Err1", lambda: evidence.groups.rates(row_errors(tally), tested))
+
+
+def loo_bootstrap(evidence: Evidence) -> Estimate:
+    return Estimate.of_replicas(mean_row_errors(evidence), evidence.bootstrap())
+
+
+def point632(evidence: Evidence) -> Estimate:
+    tally = evidence.bootstrap()
+    return Estimate.of_replicas(blend(evidence, WEIGHT, pooled_errors(evidence, tally)), tally)
+
+
+def no_information_error(evidence: Evidence) -> float:
+    """γ: the error if predictions were independent of labels."""
+    groups = evidence.groups
+    shares = np.bincount(evidence.refitter.predicted, groups.row_weights, len(groups.prevalence))
+    return float(groups.prevalence @ (1 - shares))
+
+
+def point632_plus(evidence: Evidence) -> Estimate:
+    errors, gamma = mean_row_errors(evidence), no_information_error(evidence)
+    apparent = evidence.apparent[0]
+    excess = errors[:, :1] - apparent
+    capped = np.minimum(excess, gamma - apparent)
+    overfit = np.where(capped > 0, ratio(capped, np.array(gamma - apparent)), 0)
+    # As a weight on Err1, so that the classes' errors average to the overall one.
+    share = np.where(capped > 0, ratio(capped, excess), 0)
+    weight = WEIGHT * (1 + share * (1 - WEIGHT) * overfit / (1 - (1 - WEIGHT) * overfit))
+    note = "Out of bag, the rule does worse than chance." if errors[0, 0] > gamma else ""
+    return Estimate.of_replicas(blend(evidence, weight, errors), evidence.bootstrap(), note)
+
+
+def mangku(evidence: Evidence, sampling: str, finite: bool) -> Estimate:
+    tally, weight = evidence.bootstrap(sampling, balanced=True), WEIGHT
+    if finite:
+        sizes = [len(rows) for rows in evidence.strata(sampling)]
+        omitted = sum(size * omission_probability(size, len(tally.valid)) for size in sizes)
+        weight = 1 - omitted / sum(sizes)
+    caution = ""
+    if evidence.settings.counts is not None and not _is_balanced_as(evidence, tally, sampling):
+        caution = f"On the given plan, which is not a balanced {sampling} bootstrap."
+    errors = blend(evidence, weight, pooled_errors(evidence, tally))
+    return Estimate(errors[0], tally.mc_se(errors), caution=caution)
+
+
+def _is_balanced_as(evidence: Evidence, tally: Tally, sampling: str) -> bool:
+    keeps_sizes = bool((evidence.sample.sizes == tally.resamples.drawn.T).all())
+    return tally.balanced and keeps_sizes == (sampling == "separate")

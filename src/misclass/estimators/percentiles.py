@@ -1,0 +1,106 @@
+"""Intervals from the bootstrap distribution of an estimator that is a function of one fit.
+
+The first three follow Davison and Hinkley, "Bootstrap Methods and their Application", chapter 5.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from misclass._arrays import Bools, Floats
+from misclass.estimators.catalogue import ESTIMATORS, OneFitStatistic, evaluate
+from misclass.estimators.estimate import NotApplicable
+from misclass.estimators.evidence import Evidence
+from misclass.resampling.folds import jackknife_plan
+from misclass.resampling.plan import Block, Plan
+
+METHODS = ("percentile", "bc", "bca", "bca_replicates")
+_ROUNDING = 1e-10  # relative: counted errors tie with the estimate, whatever the order of summing
+
+
+class Replicates(NamedTuple):
+    values: Floats
+    """Resamples × groups; meaningless where the fit failed."""
+    valid: Bools
+
+
+def replicates(evidence: Evidence, name: str) -> Replicates:
+    found = evidence.once(("replicates", name), lambda: _over(evidence, name, evidence.plan()))
+    evidence.require_fits(found.valid, mixture=evidence.settings.sampling == "mixture")
+    return found
+
+
+def _over(evidence: Evidence, name: str, plan: Plan) -> Replicates:
+    statistic = ESTIMATORS[name].of_resamples
+    if statistic is None:
+        able = [other for other, entry in ESTIMATORS.items() if entry.of_resamples]
+        raise NotApplicable(
+            "needs an estimator that is a function of one fit. Use method='wilson', or "
+            f"estimator= one of {', '.join(able)}."
+        )
+    evaluate(evidence, name)
+    found = evidence.run(partial(_of_block, statistic, evidence), plan, "Replicates")
+    return Replicates(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _of_block(statistic: OneFitStatistic, evidence: Evidence, block: Block) -> tuple[Floats, Bools]:
+    return statistic(evidence, block.counts(), block.seed)
+
+
+def percentile_interval(
+    evidence: Evidence, name: str, level: float, group: int, method: str
+) -> tuple[float, float]:
+    values, valid = replicates(evidence, name)
+    ordered, estimate = np.sort(values[valid, group]), evaluate(evidence, name).errors[group]
+    if ordered[-1] - ordered[0] <= _ROUNDING * ordered[-1]:
+        raise NotApplicable(
+            f"has no width, because every replicate is {ordered[0]:.3g}. Use method='wilson'."
+        )
+    z = ndtri((1 + np.array([-level, level])) / 2)
+    if method != "percentile":
+        bias = ndtri(np.mean(ordered < estimate * (1 - _ROUNDING)))
+        if not np.isfinite(bias):
+            raise NotApplicable(
+                "has an infinite bias correction, because the replicates all lie on one side of "
+                "the estimate. Use method='percentile' or 'wilson'."
+            )
+        acceleration = 0.0
+        if method == "bca":
+            acceleration = _acceleration(_jackknife_influences(evidence, name, group))
+        elif method == "bca_replicates":
+            acceleration = _acceleration(ordered - ordered.mean())
+        damping = 1 - acceleration * (bias + z)
+        if (damping <= 0).any():
+            raise NotApplicable("is too skewed to correct at this level. Use method='bc'.")
+        z = bias + (bias + z) / damping
+    ranks = (len(ordered) + 1) * ndtr(z)
+    if ranks[0] < 1 - 1e-9 or ranks[1] > len(ordered) + 1e-9:
+        evidence.remark(
+            f"An end of the {method} interval of {name} is the most extreme replicate, so it is "
+            "unreliable. Use more resamples."
+        )
+    ranks = ranks.clip(1, len(ordered))
+    if method == "bca_replicates":
+        ranks = np.round(ranks)
+    # Between order statistics, interpolate on the normal scale.
+    scores = ndtri(np.arange(1, len(ordered) + 1) / (len(ordered) + 1))
+    low, high = np.interp(ndtri(ranks / (len(ordered) + 1)), scores, ordered)
+    return float(low), float(high)
+
+
+def _acceleration(influences: Floats) -> float:
+    squares = np.square(influences).sum()
+    return float((influences**3).sum() / (6 * squares**1.5)) if squares > 0 else 0.0
+
+
+def _jackknife_influences(evidence: Evidence, name: str, group: int) -> Floats:
+    plan = jackknife_plan(len(evidence.sample.y), evidence.settings.seed)
+    values, valid = evidence.once(("jackknife", name), lambda: _over(evidence, name, plan))
+    if not valid.all():
+        raise NotApplicable("cannot be computed without each row in turn. Use method='bc'.")
+    influences = evaluate(evidence, name).errors[group] - values[:, group]
+    for rows in evidence.strata():
+        influences[rows] *= len(rows) - 1
+    return influences

@@ -1,0 +1,73 @@
+"""Estimators from the rule's own posterior probabilities, which trust its model.
+
+See McLachlan, "Assessing the performance of an allocation rule", section 8.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from misclass._arrays import Bools, Floats, Ints
+from misclass.estimators.estimate import Estimate, NotApplicable
+from misclass.estimators.evidence import Evidence
+from misclass.estimators.groups import Groups, ratio
+from misclass.resampling.plan import Block
+from misclass.resampling.refitter import Refitter
+from misclass.rules.recipe import best_class
+
+
+def posterior(evidence: Evidence) -> Estimate:
+    posteriors = evidence.refitter.posteriors(evidence.sample.X)
+    if posteriors is None:
+        raise NotApplicable("needs a rule with predict_proba. Use a counting estimator.")
+    counts, tilt = np.ones((1, len(posteriors))), _tilt(evidence)
+    note = "" if np.allclose(tilt, 1) else "Posteriors moved from the priors to the prevalence."
+    return Estimate.fixed(
+        _expected_misses(evidence.groups, tilt, posteriors[None], counts)[0], note
+    )
+
+
+def posterior_of_resamples(evidence: Evidence, counts: Ints, seed: Ints) -> tuple[Floats, Bools]:
+    posteriors, valid = evidence.refitter.refit_posteriors(counts, seed)
+    return _expected_misses(evidence.groups, _tilt(evidence), posteriors, counts.T), valid
+
+
+def posterior_bootstrap(evidence: Evidence) -> Estimate:
+    plain = posterior(evidence)
+    job = partial(_shortfalls, evidence.refitter, evidence.groups, _tilt(evidence))
+    found = evidence.run(job, evidence.plan(), "Posterior bootstrap")
+    shortfalls, valid = map(np.concatenate, zip(*found, strict=True))
+    evidence.require_fits(valid, mixture=evidence.settings.sampling == "mixture")
+    return Estimate.of_draws(plain.errors + shortfalls[valid], plain.note)
+
+
+def _shortfalls(
+    refitter: Refitter, groups: Groups, tilt: Floats, block: Block
+) -> tuple[Floats, Bools]:
+    """Each refit's error on the sample, less what its posteriors on the resample promise."""
+    counts = block.counts()
+    posteriors, valid = refitter.refit_posteriors(counts, block.seed)
+    on_sample = groups.rates(best_class(posteriors) != refitter.sample.y)
+    return on_sample - _expected_misses(groups, tilt, posteriors, counts.T), valid
+
+
+def _tilt(evidence: Evidence) -> Floats:
+    """The prevalence over the priors that the rule's posteriors assume."""
+    assumed = evidence.given_priors
+    if assumed is None:
+        assumed = evidence.sample.sizes / len(evidence.sample.y)
+    return evidence.groups.prevalence / assumed
+
+
+def _expected_misses(
+    groups: Groups, tilt: Floats, posteriors: Floats, counts: Floats | Ints
+) -> Floats:
+    """From posteriors, fits × rows × classes, and the rows' counts in each fit."""
+    tilted = posteriors * tilt
+    tilted = ratio(tilted, tilted.sum(axis=2, keepdims=True))
+    lost = tilted * (best_class(posteriors)[:, :, None] != np.arange(len(tilt)))
+    errors = groups.rates(counts * lost.sum(axis=2), counts)
+    # A class's error is the share of its posterior mass that lies on rows sent elsewhere.
+    weights = (counts * groups.row_weights)[:, None]
+    errors[:, groups.classes] = ratio(weights @ lost, weights @ tilted)[:, 0]
+    return errors
