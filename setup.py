@@ -24,13 +24,13 @@ def extension(name: str, flags: list[str]) -> Extension:
         include_dirs=[CORE],
         depends=[*glob(f"{CORE}/*.h"), *glob(f"{CORE}/*.px[di]")],
         define_macros=[("MISCLASS_WIDE_KERNELS", "1")] if wide_kernels else [],
-        extra_compile_args=["-O3", "-g0", "-fno-math-errno", *flags] if gnu_compiler else [],
+        extra_compile_args=["-O3", "-g0", "-fno-math-errno", "-fno-wrapv", *flags]
+        if gnu_compiler
+        else [],
     )
 
 
-variants = {"plans": [], "baseline": []} | (
-    {"avx2": AVX2, "avx512": AVX512} if wide_kernels else {}
-)
+variants = {"baseline": []} | ({"avx2": AVX2, "avx512": AVX512} if wide_kernels else {})
 setup(
     packages=[*find_packages("src"), "misclass.rbridge"],
     package_dir={"misclass": "src/misclass", "misclass.rbridge": "rbridge"},

@@ -1,6 +1,6 @@
 """Samples, ordinary and awkward, and the comparison of the kernels with plain refitting."""
 
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from unittest.mock import patch
 
@@ -19,7 +19,9 @@ SEED = np.arange(4, dtype=np.uint64)
 def variant(name):
     """Run on one build of the kernels."""
     kernels = import_module(f"misclass._core._{name}")
-    with patch.object(builtin, "kernels", kernels), patch.object(tally, "kernels", kernels):
+    with ExitStack() as stack:
+        for user in (bootstrap, builtin, tally):
+            stack.enter_context(patch.object(user, "kernels", kernels))
         yield kernels
 
 

@@ -6,19 +6,23 @@ environment variable MISCLASS_KERNEL names another.
 
 import os
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
-try:
-    from misclass._core import _plans as plans
-except ImportError as error:
-    raise ImportError(
-        "misclass's compiled core is missing or was built for another Python. Install the package "
-        "again with `pip install .`, which needs a C compiler."
-    ) from error
+__all__ = ["AVAILABLE", "VARIANT", "kernels"]
 
-__all__ = ["AVAILABLE", "VARIANT", "kernels", "plans"]
 
-AVAILABLE: tuple[str, ...] = plans.instruction_sets()
+def _load(variant: str) -> ModuleType:
+    try:
+        return import_module(f"misclass._core._{variant}")
+    except ImportError as error:
+        raise ImportError(
+            f"misclass's compiled core (the {variant} build) is missing or was built for another "
+            "Python. Install the package again with `pip install .`, which needs a C compiler."
+        ) from error
+
+
+AVAILABLE: tuple[str, ...] = _load("baseline").instruction_sets()
 VARIANT = os.environ.get("MISCLASS_KERNEL") or AVAILABLE[-1]
 if VARIANT not in AVAILABLE:
     raise ImportError(
@@ -29,4 +33,4 @@ if VARIANT not in AVAILABLE:
 if TYPE_CHECKING:
     from misclass._core import _baseline as kernels
 else:
-    kernels = import_module(f"misclass._core._{VARIANT}")
+    kernels = _load(VARIANT)

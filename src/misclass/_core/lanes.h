@@ -56,6 +56,12 @@ static inline int any_lane(vec mask) {
     return found;
 }
 
+static inline int ones_in(uint64_t word) {
+    word -= (word >> 1) & 0x5555555555555555u;
+    word = (word & 0x3333333333333333u) + ((word >> 2) & 0x3333333333333333u);
+    return (int)((((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0fu) * 0x0101010101010101u) >> 56);
+}
+
 static inline vec logarithm(vec a) {
     for (int l = 0; l < LANES; l++) ((double *)&a)[l] = log(lane(a, l));
     return a;

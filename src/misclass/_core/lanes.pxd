@@ -1,4 +1,4 @@
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport uint8_t, uint16_t, uint64_t
 
 
 cdef extern from "lanes.h" nogil:
@@ -20,5 +20,6 @@ cdef extern from "lanes.h" nogil:
     vec logarithm(vec a)
     double lane(vec v, int number)
     bint any_lane(vec mask)
+    int ones_in(uint64_t word)
     vec load_counts(const uint16_t* source)
     void store_classes(uint8_t* target, vec classes)

@@ -87,12 +87,15 @@ cdef class Arena:
             self.newest = older
 
     cdef vec* take(self, Py_ssize_t count) except NULL:
-        cdef void* block = malloc(count * sizeof(vec) + 128)
+        return <vec*>self.bytes(count * sizeof(vec))
+
+    cdef void* bytes(self, Py_ssize_t count) except NULL:
+        cdef void* block = malloc(count + 128)
         if block == NULL:
             raise MemoryError()
         (<void**>block)[0] = self.newest
         self.newest = block
-        return <vec*>((<uintptr_t>block + 127) & ~(<uintptr_t>63))
+        return <void*>((<uintptr_t>block + 127) & ~(<uintptr_t>63))
 
     cdef const double* doubles(self, array, Py_ssize_t size) except NULL:
         cdef const double[::1] view = self.flat(array, size)
@@ -162,7 +165,7 @@ cdef int make_room(Part* m, Arena arena) except -1:
     m.matrices = arena.take((2 if m.method == MOMENTS else 6) * m.square)
     m.index = <int32_t*>arena.take(p)
     m.order = <int32_t*>arena.take(p)
-    m.metrics = <Metric*>arena.take((m.n_pools + 1) * sizeof(Metric))
+    m.metrics = <Metric*>arena.bytes((m.n_pools + 1) * sizeof(Metric))
     for k in range(m.n_pools + 1):
         m.metrics[k].root = arena.take(m.square)
         m.metrics[k].scale = arena.take(p)

@@ -27,7 +27,7 @@ cdef int load_rule(Rule* rule, layout, priors, results, Py_ssize_t width, Arena 
         raise ValueError("the results do not have room for every resample")
     rule.status, rule.distance, rule.rank = &status[0], &distance[0], &rank[0]
     rule.n_parts = len(layout.designs)
-    rule.parts = <Part*>arena.take(rule.n_parts * sizeof(Part))
+    rule.parts = <Part*>arena.bytes(rule.n_parts * sizeof(Part))
     for k in range(rule.n_parts):
         load_part(&rule.parts[k], layout.designs[k], arena)
     cdef Part* m = rule.parts

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import accumulate
 from numbers import Integral
 from typing import Any
 
@@ -10,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from misclass._arrays import Ints
-from misclass._core import plans
+from misclass._core import kernels
 from misclass._errors import DataError
 from misclass.data.limits import MAX_RESAMPLES
 from misclass.data.sample import Sample
@@ -25,7 +26,6 @@ from misclass.resampling.plan import (
 )
 
 _MOST_COUNTS = 2**28
-_HYPERGEOMETRIC_LIMIT = 10**9  # NumPy's
 
 
 def resample(
@@ -94,45 +94,55 @@ def bootstrap_plan(strata: list[Ints], size: int, balanced: bool, seed: int) -> 
     return Plan(size, n_blocks, partial(_blocks, strata, size, balanced, seed), balanced)
 
 
+def _packed(strata: list[Ints]) -> tuple[Ints, Ints]:
+    """All the strata's rows, and where each stratum starts and ends among them."""
+    bounds = np.array([0, *accumulate(map(len, strata))], np.int32)
+    return np.concatenate(strata, dtype=np.int32), bounds
+
+
 def _blocks(strata: list[Ints], size: int, balanced: bool, seed: int) -> Iterator[Block]:
-    # A balanced plan shuffles `size` copies of the rows. Drawing each block's share of the copies
-    # left, and shuffling within the block, has the same law in bounded memory.
-    rng = stream(seed, "bootstrap")
-    remaining = [np.full(len(rows), size, np.int64) for rows in strata]
-    for width in block_widths(sum(map(len, strata)), size):
-        seeds = words(rng, len(strata) + 1)
-        copies = [_take(left, width * len(left), rng) for left in remaining] if balanced else None
-        yield Block(partial(_counts, strata, copies, width, seeds), seeds[-1])
+    rng, (rows, bounds) = stream(seed, "bootstrap"), _packed(strata)
+    widths = block_widths(len(rows), size)
+    shares = (
+        _shares(rows, bounds, np.full(len(rows), size, np.uint32), widths, rng)
+        if balanced
+        else [None] * len(widths)
+    )
+    for width, copies in zip(widths, shares, strict=True):
+        seeds = words(rng, 2)
+        yield Block(partial(_counts, rows, bounds, copies, width, seeds[0]), seeds[1])
 
 
-def _take(remaining: Ints, wanted: int, rng: np.random.Generator) -> Ints:
-    """Remove a uniformly random set of copies, and say how many each row gave."""
-    pool, total = remaining, int(remaining.sum())
-    if total >= _HYPERGEOMETRIC_LIMIT:
-        # A uniform subset of a uniform subset is uniform, so thin the copies first.
-        pool = np.zeros_like(remaining)
-        while pool.sum() < wanted:
-            pool = rng.binomial(remaining, min(1.0, 1.1 * wanted / total))
-    taken = rng.multivariate_hypergeometric(pool, wanted)
-    remaining -= taken
-    return taken
+def _shares(
+    rows: Ints, bounds: Ints, copies: Ints, widths: list[int], rng: np.random.Generator
+) -> Iterator[Ints]:
+    """Each block's copies of each row.
+
+    A balanced plan shuffles B copies of the rows. Halving them at random down to blocks, and
+    shuffling within each block, has the same law in bounded memory.
+    """
+    if len(widths) == 1:
+        yield copies
+        return
+    half, taken = len(widths) // 2, np.empty_like(copies)
+    kernels.split(rows, bounds, copies, sum(widths), sum(widths[:half]), words(rng), taken)
+    yield from _shares(rows, bounds, taken, widths[:half], rng)
+    yield from _shares(rows, bounds, copies - taken, widths[half:], rng)
 
 
-def _counts(strata: list[Ints], copies: list[Ints] | None, width: int, seeds: Ints) -> Ints:
-    counts = np.zeros((sum(map(len, strata)), width), np.uint16)
-    for number, rows in enumerate(strata):
-        if copies is None:
-            plans.draw(rows, seeds[number], counts)
-        else:
-            plans.deal(rows, copies[number], seeds[number], counts)
+def _counts(rows: Ints, bounds: Ints, copies: Ints | None, width: int, seed: Ints) -> Ints:
+    counts = np.zeros((len(rows), width), np.uint16)
+    if copies is None:
+        kernels.draw(rows, bounds, seed, counts)
+    else:
+        kernels.deal(rows, bounds, copies, seed, counts)
     return counts
 
 
 def second_level(parent: Ints, strata: list[Ints], seed: Ints) -> Ints:
     """One resample of each resample."""
     counts = np.zeros_like(parent)
-    for rows, own in zip(strata, words(np.random.default_rng(seed), len(strata)), strict=True):
-        plans.redraw(rows, parent, own, counts)
+    kernels.redraw(*_packed(strata), parent, seed, counts)
     return counts
 
 

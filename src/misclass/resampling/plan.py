@@ -37,7 +37,7 @@ def block_widths(n_rows: int, size: int) -> list[int]:
     """These depend on nothing but the plan's shape, so neither does the plan."""
     width = min(max(size // BATCHES, 1), max(_BLOCK_ENTRIES // n_rows, 2 * _STRIP), 4096)
     if size >= 8 * _STRIP:
-        width = max(width - width % _STRIP, _STRIP)
+        width = _STRIP * (1 if width <= 1.5 * _STRIP else -(-width // _STRIP))
     return [min(width, size - start) for start in range(0, size, width)]
 
 

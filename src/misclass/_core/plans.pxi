@@ -1,0 +1,227 @@
+# Draw bootstrap resamples as counts, rows × resamples.
+#
+# Stratum s is `rows[bounds[s]:bounds[s + 1]]`, and arrays of copies follow the order of `rows`.
+
+cdef int check_strata(const int32_t[::1] rows, const int32_t[::1] bounds, Py_ssize_t n) except -1:
+    cdef Py_ssize_t i
+    if bounds.shape[0] < 2 or bounds[0] != 0 or bounds[bounds.shape[0] - 1] != rows.shape[0]:
+        raise ValueError("the strata do not cover the rows")
+    for i in range(1, bounds.shape[0]):
+        if bounds[i] <= bounds[i - 1]:
+            raise ValueError("a stratum is empty")
+    for i in range(rows.shape[0]):
+        if not 0 <= rows[i] < n:
+            raise ValueError("a stratum names a row that does not exist")
+    return 0
+
+
+cdef int check_copies(const uint32_t[::1] copies, const int32_t[::1] bounds, int width) except -1:
+    cdef Py_ssize_t s, i
+    cdef int64_t surplus
+    if copies.shape[0] != bounds[bounds.shape[0] - 1]:
+        raise ValueError("each row needs its number of copies")
+    for s in range(bounds.shape[0] - 1):
+        surplus = 0
+        for i in range(bounds[s], bounds[s + 1]):
+            surplus += <int64_t>copies[i] - width
+        if surplus:
+            raise ValueError("the copies do not fill the resamples")
+    return 0
+
+
+cdef void draw_tile(Generator* state, uint32_t size, uint16_t* tile) noexcept nogil:
+    """Ordinary resamples of a stratum, STREAMS of them side by side."""
+    cdef uint32_t[DRAWS] drawn
+    cdef uint32_t left = size, batch, i
+    cdef int b
+    memset(tile, 0, <size_t>size * STREAMS * sizeof(uint16_t))
+    while left:
+        batch = min(left, <uint32_t>(DRAWS // STREAMS))
+        draw_below(state, size, 0, batch * STREAMS, drawn)
+        for i in range(batch):
+            for b in range(STREAMS):
+                tile[<size_t>drawn[i * STREAMS + b] * STREAMS + b] += 1
+        left -= batch
+
+
+def draw(
+    const int32_t[::1] rows, const int32_t[::1] bounds, const uint64_t[::1] seed,
+    uint16_t[:, ::1] counts,
+):
+    """Give each resample as many draws from each stratum as it has rows."""
+    cdef Generator state
+    cdef Arena arena = Arena()
+    cdef Py_ssize_t width = counts.shape[1], at = 0, s, i
+    seed_generator(&state, seed)
+    check_strata(rows, bounds, counts.shape[0])
+    cdef uint16_t* tile = <uint16_t*>arena.bytes(rows.shape[0] * STREAMS * sizeof(uint16_t))
+    cdef uint16_t* line
+    with nogil:
+        while at < width:
+            for s in range(bounds.shape[0] - 1):
+                draw_tile(&state, bounds[s + 1] - bounds[s], tile)
+                for i in range(bounds[s], bounds[s + 1]):
+                    line = tile + (i - bounds[s]) * STREAMS
+                    if at + STREAMS <= width:
+                        memcpy(&counts[rows[i], at], line, STREAMS * sizeof(uint16_t))
+                    else:
+                        memcpy(&counts[rows[i], at], line, (width - at) * sizeof(uint16_t))
+            at += STREAMS
+
+
+cdef int take_subset(
+    const uint32_t* copies, uint32_t size, int64_t wanted, double share, uint64_t counter,
+    uint32_t* taken,
+) except -1 nogil:
+    # Toss a coin for each copy, then take or return random copies until the number is right. Every
+    # copy is treated alike, so every subset of that size is equally likely, whatever the coin.
+    cdef int64_t surplus = -wanted, work = 0
+    cdef uint32_t most = 0, i, digit = 1u << 31
+    cdef bint hit
+    while digit > 1 and (<double>digit) ** 2 * wanted > 2.0 ** 64:
+        digit >>= 1  # a finer coin would save no corrections
+    cdef uint32_t chance = <uint32_t>(share * 2.0 ** 32) // digit * digit
+    for i in range(size):
+        taken[i] = binomial(copies[i], chance, &counter)
+        surplus += taken[i]
+        work += copies[i]
+        if work > 1 << 30:
+            work = 0
+            with gil:
+                PyErr_CheckSignals()
+    for i in range(size):
+        most = max(most, taken[i] if surplus > 0 else copies[i] - taken[i])
+    while surplus > 0:
+        i = below(size, &counter)
+        hit = below(most, &counter) < taken[i]
+        taken[i] -= hit
+        surplus -= hit
+    while surplus < 0:
+        i = below(size, &counter)
+        hit = below(most, &counter) < copies[i] - taken[i]
+        taken[i] += hit
+        surplus += hit
+    return 0
+
+
+def split(
+    const int32_t[::1] rows, const int32_t[::1] bounds, const uint32_t[::1] copies, int width,
+    int part, const uint64_t[::1] seed, uint32_t[::1] taken,
+):
+    """Of the copies that fill `width` resamples, take at random those for `part` of them."""
+    cdef Generator state
+    cdef Py_ssize_t s, size
+    seed_generator(&state, seed)
+    check_strata(rows, bounds, rows.shape[0])
+    check_copies(copies, bounds, width)
+    if not 0 < part < width or taken.shape[0] != copies.shape[0]:
+        raise ValueError("the part does not fit the whole")
+    with nogil:
+        for s in range(bounds.shape[0] - 1):
+            size = bounds[s + 1] - bounds[s]
+            take_subset(
+                &copies[bounds[s]], <uint32_t>size, size * part, <double>part / width,
+                next_word(&state.counter), &taken[bounds[s]],
+            )
+
+
+cdef void deal_stratum(
+    Generator* state, const int32_t* rows, const uint32_t* copies, uint32_t size,
+    uint16_t* slots, uint16_t* counts, Py_ssize_t width,
+) noexcept nogil:
+    # Shuffling the resamples' places among the copies has the law of shuffling the copies among
+    # the places, and it fills the counts one row at a time, in cache. Drawing, shuffling and
+    # counting are separate loops, so that no load waits for the address of a store.
+    cdef uint32_t[DRAWS] places
+    cdef uint16_t[DRAWS] dealt
+    cdef uint32_t left = <uint32_t>(size * width), owed = copies[0]
+    cdef Py_ssize_t i, batch, at, end
+    cdef uint16_t* line
+    cdef uint16_t* last
+    for i in range(width):
+        slots[i] = <uint16_t>i
+    for i in range(1, size):
+        memcpy(slots + i * width, slots, width * sizeof(uint16_t))
+    while left:
+        batch, last = min(left, <uint32_t>DRAWS), slots + left - 1
+        draw_below(state, left, 1, <int>batch, places)
+        for i in range(batch):
+            at = places[i]
+            dealt[i] = slots[at]
+            slots[at] = last[-i]
+        left -= <uint32_t>batch
+        at = 0
+        while at < batch:
+            while not owed:
+                rows += 1
+                copies += 1
+                owed = copies[0]
+            line, end = counts + rows[0] * width, min(batch, at + <Py_ssize_t>owed)
+            for i in range(at, end):
+                line[dealt[i]] += 1
+            owed -= <uint32_t>(end - at)
+            at = end
+
+
+def deal(
+    const int32_t[::1] rows, const int32_t[::1] bounds, const uint32_t[::1] copies,
+    const uint64_t[::1] seed, uint16_t[:, ::1] counts,
+):
+    """Shuffle so many copies of each stratum's rows, and deal them evenly to the resamples."""
+    cdef Generator state
+    cdef Arena arena = Arena()
+    cdef Py_ssize_t width = counts.shape[1], s
+    seed_generator(&state, seed)
+    check_strata(rows, bounds, counts.shape[0])
+    if not 0 < width <= 65536 or rows.shape[0] * width >= 2.0 ** 32:
+        raise ValueError("a block cannot hold this many resamples")
+    check_copies(copies, bounds, <int>width)
+    cdef uint16_t* slots = <uint16_t*>arena.bytes(rows.shape[0] * width * sizeof(uint16_t))
+    with nogil:
+        for s in range(bounds.shape[0] - 1):
+            deal_stratum(
+                &state, &rows[bounds[s]], &copies[bounds[s]], bounds[s + 1] - bounds[s], slots,
+                &counts[0, 0], width,
+            )
+
+
+def redraw(
+    const int32_t[::1] rows, const int32_t[::1] bounds, const uint16_t[:, ::1] parent,
+    const uint64_t[::1] seed, uint16_t[:, ::1] counts,
+):
+    """Add, to each resample, a bootstrap of what its parent drew from each stratum."""
+    cdef Generator state
+    cdef Arena arena = Arena()
+    cdef uint32_t[DRAWS] places
+    cdef Py_ssize_t s, b, i, size, left, batch, copy, room = 0
+    cdef int32_t* drawn = NULL
+    seed_generator(&state, seed)
+    check_strata(rows, bounds, counts.shape[0])
+    if parent.shape[0] != counts.shape[0] or parent.shape[1] != counts.shape[1]:
+        raise ValueError("the two levels differ in shape")
+    with nogil:
+        for b in range(counts.shape[1]):
+            for s in range(bounds.shape[0] - 1):
+                size = 0
+                for i in range(bounds[s], bounds[s + 1]):
+                    size += parent[rows[i], b]
+                if size + 4 > room:
+                    room = 2 * size + 4
+                    with gil:
+                        drawn = <int32_t*>arena.bytes(room * sizeof(int32_t))
+                size = 0
+                for i in range(bounds[s], bounds[s + 1]):
+                    for copy in range(4):  # more than most rows need, to spare a branch
+                        drawn[size + copy] = rows[i]
+                    for copy in range(4, parent[rows[i], b]):
+                        drawn[size + copy] = rows[i]
+                    size += parent[rows[i], b]
+                left = size
+                while left:
+                    batch = min(left, <Py_ssize_t>DRAWS)
+                    draw_below(&state, <uint32_t>size, 0, <int>batch, places)
+                    for i in range(batch):
+                        places[i] = drawn[places[i]]
+                    for i in range(batch):
+                        counts[places[i], b] += 1
+                    left -= batch
