@@ -97,7 +97,7 @@ def assess(
     options = Options(
         n_resamples, sampling, balanced, plan, prevalence, n_folds, n_repeats, rng, n_jobs, progress
     )
-    evidence, reason = _gather(data, target, rule, options)
+    evidence, reason = gather(data, target, rule, options)
     for name in named:
         with refusing(f"'{name}'"):
             evaluate(evidence, name)
@@ -138,7 +138,7 @@ def error_rate(
     options = Options(
         n_resamples, sampling, balanced, plan, prevalence, n_folds, n_repeats, rng, n_jobs, progress
     )
-    evidence, _ = _gather(data, target, rule, options)
+    evidence, _ = gather(data, target, rule, options)
     with refusing(f"'{estimator}'"):
         estimate = evaluate(evidence, estimator)
     # With no table to carry them, these would otherwise go unsaid.
@@ -148,7 +148,7 @@ def error_rate(
     return estimate.error
 
 
-def _gather(data: Any, target: Any, rule: Any, options: Options) -> tuple[Evidence, str]:
+def gather(data: Any, target: Any, rule: Any, options: Options) -> tuple[Evidence, str]:
     """The evidence, and why the rule was chosen if the user gave none."""
     require_classifier(rule)
     sample, reason = prepare(data, target, keep_columns=needs_every_column(rule)), ""

@@ -68,7 +68,7 @@ def percentile_interval(
             )
         acceleration = 0.0
         if method == "bca":
-            acceleration = _acceleration(_jackknife_influences(evidence, name, group))
+            acceleration = _acceleration(jackknife_influences(evidence, name, group))
         elif method == "bca_replicates":
             acceleration = _acceleration(ordered - ordered.mean())
         damping = 1 - acceleration * (bias + z)
@@ -95,7 +95,7 @@ def _acceleration(influences: Floats) -> float:
     return float((influences**3).sum() / (6 * squares**1.5)) if squares > 0 else 0.0
 
 
-def _jackknife_influences(evidence: Evidence, name: str, group: int) -> Floats:
+def jackknife_influences(evidence: Evidence, name: str, group: int) -> Floats:
     plan = jackknife_plan(len(evidence.sample.y), evidence.settings.seed)
     values, valid = evidence.once(("jackknife", name), lambda: _over(evidence, name, plan))
     if not valid.all():
