@@ -106,6 +106,12 @@ class Assessment:
         return pd.DataFrame(errors, self._names(), self._patterns())
 
     @property
+    def patterns(self) -> pd.DataFrame:
+        """Numbers of rows, with a row for each missing pattern and a column for each class."""
+        counts = self._evidence.sample.patterns_by_class
+        return pd.DataFrame(counts, pd.Index(self._patterns(), name="pattern"), self._classes())
+
+    @property
     def tidy(self) -> pd.DataFrame:
         """Every error with its `mc_se`, by `estimator`, `scope` and `group`."""
         groups = [

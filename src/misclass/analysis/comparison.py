@@ -7,17 +7,18 @@ from typing import Any
 
 import pandas as pd
 
+from misclass._errors import listed
 from misclass.analysis.choice import describe_rule
 from misclass.analysis.record import plain, setting_record
 from misclass.estimators import intervals
 from misclass.estimators.catalogue import ESTIMATORS, evaluate, refusing
 from misclass.estimators.paired import Member, Panel, difference_interval
-from misclass.report.comparison_text import comparison_text
+from misclass.report.text import comparison_text, left_out_sentence
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Several rules' errors on the same rows and resamples. `compare` makes it; it never changes."""
+    """Several rules' errors on the same rows and resamples. It never changes."""
 
     _record: dict[str, Any]
 
@@ -143,7 +144,7 @@ def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> di
 def _describe(member: Member, panel: Panel) -> str:
     sample, words = member.sample, describe_rule(member.refitter.rule)
     if sample.columns != panel.sample.columns:
-        return f"{words} on the {len(sample.columns)} of {len(panel.sample.columns)} columns with no gap"
+        return f"{words} on the columns with no gap, {listed(sample.columns)}"
     if member.fits is not None and getattr(member.refitter.rule, "missing", None) == "drop":
         return f"{words} fitted on the {sample.patterns.complete_rows.sum():,} complete rows"
     return words
@@ -161,8 +162,5 @@ def _notes(panel: Panel) -> list[str]:
             note if len(names) == len(panel.members) else f"{', '.join(names)}: {note}"
             for note, names in concerned.items()
         ),
-        *(
-            f"{count:,} of {sample.n_given:,} rows were left out: those {why}."
-            for why, count in sample.dropped.items()
-        ),
+        *(left_out_sentence(count, why) for why, count in sample.dropped.items()),
     ]

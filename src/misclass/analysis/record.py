@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from misclass.analysis.choice import describe_rule
+from misclass.data.sample import Sample
 from misclass.estimators.catalogue import ESTIMATORS, evaluate
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import INTERVALS
@@ -31,9 +32,9 @@ def plain(value: Any) -> Any:
     return value if value is None or isinstance(value, int | str) else str(value)
 
 
-def setting_record(evidence: Evidence) -> dict[str, Any]:
+def setting_record(evidence: Evidence, sample: Sample) -> dict[str, Any]:
     """The rows and the resampling, which every rule on the sample shares."""
-    sample, settings = evidence.sample, evidence.settings
+    settings = evidence.settings
     pattern_labels = sample.patterns.labels(sample.columns)
     return {
         "format": FORMAT,
@@ -45,6 +46,7 @@ def setting_record(evidence: Evidence) -> dict[str, Any]:
         "prevalence": evidence.groups.prevalence,
         "pooled": evidence.groups.pooled,
         "patterns": dict(zip(pattern_labels, np.bincount(sample.patterns.of_row), strict=True)),
+        "patterns_by_class": sample.patterns_by_class,
         "n_used": len(sample.y),
         "n_dropped": sample.n_given - len(sample.y),
         "dropped": dict(sample.dropped),
@@ -59,7 +61,7 @@ def assessment_record(result: "Assessment") -> dict[str, Any]:
     evidence, groups = result._evidence, result._evidence.groups
     fitted, headline = evidence.refitter.rule, evaluate(evidence, result.estimator)
     record = {
-        **setting_record(evidence),
+        **setting_record(evidence, evidence.sample),
         "estimate": result.estimate,
         "interval": result.interval,
         "confidence_level": result.confidence_level,

@@ -55,6 +55,13 @@ class Sample:
     def patterns(self) -> Patterns:
         return Patterns.of(self.X)
 
+    @property
+    def patterns_by_class(self) -> Ints:
+        """The number of rows: patterns × classes."""
+        shape = len(self.patterns), len(self.classes)
+        cells = np.ravel_multi_index((self.patterns.of_row, self.y), shape)
+        return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+
     def keep(self, wanted: Bools, reason: str) -> "Sample":
         """Leave out the other rows, and record why."""
         lost = int(np.count_nonzero(~wanted))

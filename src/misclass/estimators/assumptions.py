@@ -8,10 +8,13 @@ from scipy.special import chdtrc, ndtr
 
 from misclass._arrays import Floats
 from misclass.estimators.evidence import Evidence
+from misclass.rules.circularity import circularity
 from misclass.rules.covariance import SMALLEST_EIGENVALUE, reciprocal
 
 _MOST_VARIABLES = 100
 _LEVEL = 0.05
+_STRONG_TIE = 0.2
+"""A difference between two classes' shares of incomplete rows."""
 
 
 class Check(NamedTuple):
@@ -140,4 +143,54 @@ def _mardia(whitened: list[Floats]) -> Iterator[Check]:
     )
 
 
-FAMILIES: list[Callable[[Evidence], Iterator[Check]]] = [_gaussian_checks]
+def _circularity(evidence: Evidence) -> Iterator[Check]:
+    sample, fits = evidence.sample, evidence.fits
+    if fits is None or fits.recipe.model.structure != "circular" or len(sample.columns) == 1:
+        return
+    complete = sample.patterns.complete_rows
+    test = circularity(sample.X[complete], sample.y[complete], not fits.recipe.model.quadratic)
+    if test is None:
+        yield Check.skipped("Circularity", "the complete rows do not span the variables")
+        return
+    findings = "the covariance is not circular", "no evidence against a circular covariance"
+    yield Check.of("Circularity", test.statistic, test.p_value, *findings)
+
+
+def _gaps_by_class(evidence: Evidence) -> Iterator[Check]:
+    """Test being incomplete, and each column's gaps; report the strongest, Bonferroni-adjusted."""
+    sample = evidence.sample
+    if not sample.patterns.has_gaps:
+        return
+    from scipy.stats import chi2_contingency, fisher_exact
+
+    lacks = ~sample.patterns.observed
+    kinds, first = np.unique(
+        np.column_stack([lacks.any(axis=1), lacks]).T, axis=0, return_index=True
+    )
+    tests = []
+    for place, counts in zip(first, kinds @ sample.patterns_by_class, strict=True):
+        if 0 < counts.sum() < len(sample.y):
+            table = [counts, sample.sizes - counts]
+            test = fisher_exact(table) if len(counts) == 2 else chi2_contingency(table)
+            tests.append((test.pvalue, place, counts / sample.sizes))
+    if not tests:
+        return
+    p_value, place, shares = min(tests, key=lambda test: test[:2])
+    spread = np.ptp(shares)
+    tied = (
+        f"{'WARNING: strongly ' if spread >= _STRONG_TIE else ''}tied: "
+        f"{shares.max():.0%} of '{sample.classes[shares.argmax()]}' and {shares.min():.0%} of "
+        f"'{sample.classes[shares.argmin()]}' "
+        + (f"lack '{sample.columns[place - 1]}'" if place else "are incomplete")
+    )
+    adjusted = min(p_value * len(tests), 1)
+    yield Check.of(
+        "Gaps by class", spread, adjusted, tied, "no evidence that gaps go with the class"
+    )
+
+
+FAMILIES: list[Callable[[Evidence], Iterator[Check]]] = [
+    _gaussian_checks,
+    _circularity,
+    _gaps_by_class,
+]

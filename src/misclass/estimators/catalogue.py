@@ -13,6 +13,7 @@ from misclass.estimators import counting, optimism, out_of_bag, parametric, post
 from misclass.estimators.estimate import Estimate, NotApplicable, joined
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.parametric_bootstrap import parametric_bootstrap
+from misclass.estimators.plug_in import plug_in, plug_in_of_resamples
 
 OneFitStatistic = Callable[[Evidence, Ints, Ints], tuple[Floats, Bools]]
 """From a block's counts and seed: resamples × groups, and which resamples could be fitted."""
@@ -32,6 +33,11 @@ def _mangku(title: str, sampling: str, finite: bool) -> Estimator:
 def _of_distance(title: str, name: str) -> Estimator:
     compute = parametric.delta if name == "delta" else partial(parametric.from_distance, name=name)
     return Estimator(title, compute, partial(parametric.from_distance_of_resamples, name=name))
+
+
+def _plug_in(title: str, method: str) -> Estimator:
+    compute = partial(plug_in, method=method)
+    return Estimator(title, compute, partial(plug_in_of_resamples, method=method))
 
 
 ESTIMATORS = {
@@ -71,6 +77,10 @@ ESTIMATORS = {
     "OS": _of_distance("Gaussian, Okamoto, shrunken", "OS"),
     "M": _of_distance("Gaussian, McLachlan", "M"),
     "delta": _of_distance("Gaussian bias correction", "delta"),
+    "exact": _plug_in("Gaussian plug-in, any rule", "exact"),
+    "patnaik": _plug_in("Gaussian plug-in, Patnaik", "patnaik"),
+    "chung_han_n": _plug_in("Chung and Han's β_n", "chung_han_n"),
+    "chung_han_c": _plug_in("Chung and Han's β_c", "chung_han_c"),
     "parametric_bootstrap": Estimator("Gaussian resamples", parametric_bootstrap),
     "parametric_bootstrap_unequal": Estimator(
         "Gaussian resamples, unequal", partial(parametric_bootstrap, unequal=True)

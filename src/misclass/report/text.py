@@ -27,6 +27,67 @@ def assessment_text(record: Record) -> str:
     return "\n\n".join(filter(None, blocks))
 
 
+def comparison_text(record: Record) -> str:
+    table, level = record["table"], f"{100 * record['confidence_level']:g}% interval"
+    errors = [
+        (name, number(row["error"]), _span(row["interval"]), number(row["mc_se"]))
+        for name, row in table.items()
+    ]
+    differences = [
+        (row["rule"], row["versus"], f"{row['difference']:+.4f}", _span(row["interval"], "+.4f"))
+        for row in record["differences"]
+    ]
+    rules = [f"{name}: {row['description']}. {row['note']}" for name, row in table.items()]
+    rules += [f"{name}: left out. {reason}" for name, reason in record["omitted"].items()]
+    blocks = [
+        _labelled("Rows", rows_sentence(record))
+        + "\n"
+        + _labelled("Using", _some(record["columns"]) + "."),
+        fill(verdict_sentence(record), _WIDTH),
+        aligned(("rule", "error", level, "mc_se"), errors, (1, 2, 3)),
+        aligned(("rule", "less", "difference", level), differences, (2, 3)),
+        "\n".join(
+            fill(line, _WIDTH, initial_indent="* ", subsequent_indent="  ") for line in rules
+        ),
+        fill(
+            f"Errors are by the {record['estimator_title']}, on the same rows for every rule. "
+            f"Each interval holds by itself, not all at once. {_resampling(record)}",
+            _WIDTH,
+        ),
+        "\n".join(_labelled("Note", note) for note in record["notes"]),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def verdict_sentence(record: Record) -> str:
+    """Which rule did best, and which others the sample shows to be worse."""
+    table = record["table"]
+    best = min(table, key=lambda name: table[name]["error"])
+    beaten, level = [], []
+    for row in record["differences"]:
+        if best in (row["rule"], row["versus"]):
+            low, high = row["interval"]
+            other = row["versus"] if row["rule"] == best else row["rule"]
+            (level if low <= 0 <= high else beaten).append(f"'{other}'")
+    return (
+        f"'{best}' has the lowest estimated error, {table[best]['error']:.1%} of new rows"
+        f"{_population(record)}. "
+        + (f"It does better than {', '.join(beaten)}. " if beaten else "")
+        + (f"The sample cannot tell it from {', '.join(level)}. " if level else "")
+        + "The lowest of several estimates tends to be too low."
+    )
+
+
+def _span(ends: Sequence[float], form: str = ".4f") -> str:
+    return f"{ends[0]:{form}} to {ends[1]:{form}}"
+
+
+def _population(record: Record) -> str:
+    shares = zip(record["classes"], record["prevalence"], strict=True)
+    mix = f" with classes in the shares {_some(f'{k} {share:.3g}' for k, share in shares)}"
+    return " like these" if record["pooled"] else mix
+
+
 def rows_sentence(record: Record) -> str:
     sizes = zip(record["classes"], record["class_sizes"], strict=True)
     used = (
@@ -46,11 +107,9 @@ def left_out_sentence(count: int, why: str) -> str:
 
 def headline_sentence(record: Record) -> str:
     low, high = record["interval"]
-    shares = zip(record["classes"], record["prevalence"], strict=True)
-    mix = f" with classes in the shares {_some(f'{k} {share:.3g}' for k, share in shares)}"
     return (
         f"The rule is estimated to misclassify {record['estimate']:.1%} of new rows"
-        f"{' like these' if record['pooled'] else mix} "
+        f"{_population(record)} "
         f"({100 * record['confidence_level']:g}% interval {low:.1%} to {high:.1%}; "
         f"{record['estimator_title']}, {record['interval_title']})."
     )

@@ -29,11 +29,13 @@ def circularity(X: Floats, y: Ints, pooled: bool) -> Circularity | None:
     None for one variable, and when the unrestricted covariance is singular.
     """
     p = X.shape[1]
+    if p == 1 or len(X) <= p:
+        return None
     groups = [X[y == k] - X[y == k].mean(axis=0) for k in np.unique(y)]
     samples = [(rows, len(rows) - 1) for rows in groups]
     if pooled:
         samples = [(np.concatenate(groups), len(X) - len(groups))]
-    if p == 1 or min(freedom for _, freedom in samples) < p:
+    if min(freedom for _, freedom in samples) < p:
         return None
     statistic, cumulants = 0.0, np.zeros(3)
     for rows, freedom in samples:
