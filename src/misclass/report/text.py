@@ -22,7 +22,7 @@ def assessment_text(record: Record) -> str:
         _estimators(record),
         fill(_resampling(record), _WIDTH),
         _checks(record["checks"]),
-        "\n".join(_labelled("Note", note) for note in record["notes"] if note not in rows),
+        _notes(record),
     ]
     return "\n\n".join(filter(None, blocks))
 
@@ -54,7 +54,7 @@ def comparison_text(record: Record) -> str:
             f"Each interval holds by itself, not all at once. {_resampling(record)}",
             _WIDTH,
         ),
-        "\n".join(_labelled("Note", note) for note in record["notes"]),
+        _notes(record),
     ]
     return "\n\n".join(filter(None, blocks))
 
@@ -76,6 +76,11 @@ def verdict_sentence(record: Record) -> str:
         + (f"The sample cannot tell it from {', '.join(level)}. " if level else "")
         + "The lowest of several estimates tends to be too low."
     )
+
+
+def _notes(record: Record) -> str:
+    rows = rows_sentence(record)
+    return "\n".join(_labelled("Note", note) for note in record["notes"] if note not in rows)
 
 
 def _span(ends: Sequence[float], form: str = ".4f") -> str:
