@@ -1,0 +1,286 @@
+"""Run an analysis here and in R, and set the numbers side by side."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from misclass._arrays import Floats, Ints
+from misclass._errors import DataError
+from misclass.analysis.assess import gather
+from misclass.analysis.choice import describe_rule, is_builtin
+from misclass.analysis.options import Options
+from misclass.estimators.catalogue import evaluate, evaluate_or_explain
+from misclass.estimators.estimate import NotApplicable
+from misclass.estimators.evidence import Evidence
+from misclass.estimators.intervals import interval
+from misclass.estimators.out_of_bag import no_information_error
+from misclass.resampling.plan import whole_number
+from misclass.rules.chung_han import ChungHan
+from misclass.theory.checks import proportion
+
+from .resamples import stratum_numbers
+from .session import call, require
+from .startup import package_advice
+from .verdicts import KNOWN, TOLERANCE, CrossCheck, Row, compared, compared_classes
+
+_MOST_COUNTS = 10**8  # R holds a few matrices of resamples × rows
+_EM_TOLERANCE = 1e-6
+
+
+class Scheme(NamedTuple):
+    sim: str
+    sampling: str
+    mangku: tuple[str, ...] = ()
+    intervals: bool = False
+    ipred: bool = False
+
+    @property
+    def title(self) -> str:
+        return f"{self.sim}, {self.sampling}"
+
+
+_SCHEMES = (
+    Scheme("balanced", "separate", ("FSB", "ISB"), intervals=True),
+    Scheme("balanced", "mixture", ("FMB", "IMB")),
+    Scheme("ordinary", "separate"),
+    Scheme("ordinary", "mixture", intervals=True, ipred=True),
+)
+
+
+def check(
+    data: Any,
+    target: Any,
+    *,
+    rule: Any = None,
+    n_resamples: int = 200,
+    prevalence: Any = None,
+    confidence_level: float = 0.95,
+    rng: Any = None,
+) -> CrossCheck:
+    """Run the analysis of `assess` in R too, and compare the two, number by number.
+
+    `boot` draws `n_resamples` resamples in each of four ways, and both sides use those very ones,
+    so a small number proves as much as a large one. The other arguments are those of `assess`.
+
+    Raises
+    ------
+    DataError
+        If the data or an option cannot be used, or the rule is not one of misclass's.
+    RError
+        If R cannot be started, lacks MASS or boot, or stops.
+    """
+    if rule is not None and not is_builtin(rule):
+        raise DataError(f"R has no counterpart of {rule!r}. Check misclass.LDA, QDA or ChungHan.")
+    level = proportion("confidence_level", confidence_level)
+    options = Options(n_resamples=n_resamples, prevalence=prevalence, rng=rng)
+    evidence, _ = gather(data, target, rule, options)
+    sample = evidence.sample
+    size = whole_number("n_resamples", n_resamples, 10, max(10, _MOST_COUNTS // len(sample.y)))
+    require("MASS", "boot")
+    evidence.warn()
+    found = call("package_versions", packages=np.array(["MASS", "boot", "ipred"]))
+    versions = {name: version(name) for name in ("misclass", "rpy2")}
+    versions |= {name: number[0] for name, number in found.items()}
+
+    theirs = call(
+        "analyse",
+        x=sample.X,
+        y=sample.y + 1,
+        rule=_rule_for_r(evidence),
+        weights=None if evidence.groups.pooled else evidence.groups.prevalence,
+        schemes=[_scheme_for_r(scheme, evidence, "ipred" in versions) for scheme in _SCHEMES],
+        n_resamples=size,
+        level=level,
+        with_distance=np.isfinite(evaluate_or_explain(evidence, "D").error),
+        seed=options.seed % (2**31 - 1),
+    )
+    rows = [*_fit_rows(evidence, theirs), *_leave_one_out_rows(evidence, theirs)]
+    for scheme, drawn in zip(_SCHEMES, theirs["bootstraps"], strict=True):
+        rows += _bootstrap_rows(evidence, scheme, drawn, level)
+    if "ipred" not in versions:
+        rows.append(Row("ipred's estimators", note=package_advice("ipred")))
+    if obstacles := theirs["obstacles"]:
+        rows.append(_obstacle_row("refits by MASS", len(obstacles), obstacles[0]))
+    subject = (
+        f"misclass beside R: {describe_rule(evidence.refitter.rule)}, on {len(sample.y):,} rows, "
+        f"with {size:,} resamples of each kind (rng={options.seed})."
+    )
+    return CrossCheck(tuple(rows), subject, versions, options.seed)
+
+
+def _rule_for_r(evidence: Evidence) -> dict[str, Any]:
+    rule = evidence.refitter.rule
+    recipe = rule._fits.recipe
+    model = recipe.model
+    return {
+        "model": {
+            "quadratic": model.quadratic,
+            "structure": model.structure,
+            "known": None if model.known is None else list(model.known),
+            "shrinkage": model.shrinkage,
+        },
+        "gaps_in_fit": not isinstance(rule, ChungHan),
+        "prior": recipe.priors,
+        "block": recipe.block,
+        "weight": recipe.weight,
+        "cutoff": recipe.cutoff,
+    }
+
+
+def _scheme_for_r(scheme: Scheme, evidence: Evidence, has_ipred: bool) -> dict[str, Any]:
+    return scheme._asdict() | {
+        "mangku": np.array(scheme.mangku, dtype=object),
+        "strata": stratum_numbers(evidence.strata(scheme.sampling)),
+        "ipred": scheme.ipred and has_ipred,
+    }
+
+
+def _obstacle_row(quantity: str, count: int, obstacle: str) -> Row:
+    note = (
+        f"In {count:,} {'fits' if count > 1 else 'fit'} {obstacle}"
+        f"{', or the like' if count > 1 else ''}. misclass works in the directions where the data "
+        "vary, whatever their units, so there it is compared with that rule written in R."
+    )
+    return Row(quantity, verdict=KNOWN, note=note)
+
+
+def _fit_rows(evidence: Evidence, theirs: dict[str, Any]) -> Iterator[Row]:
+    sample, rule, fit = evidence.sample, evidence.refitter.rule, theirs["fit"]
+    if fit["obstacle"]:
+        yield _obstacle_row("fit by MASS", 1, fit["obstacle"][0])
+    tolerance, why = TOLERANCE, ""
+    if (rounding := 1e-14 * fit["condition"][0]) > tolerance:
+        tolerance, why = rounding, "The variables are nearly collinear, which magnifies rounding."
+    parts = zip(rule._fits.recipe.parts, [~np.isnan(sample.X)] * 2, strict=False)
+    if any(not seen[part.trains_on(seen)][:, part.fitted].all() for part, seen in parts):
+        tolerance = max(tolerance, _EM_TOLERANCE)
+        why = "MASS takes no gaps, so R fits by EM, which stops just short of the maximum."
+    elif not fit["by_mass"][0] and not fit["obstacle"]:
+        why = "MASS has no such covariance, so this is against our own version in R."
+
+    yield compared("priors", rule.priors_, fit["prior"])
+    scale = np.broadcast_to(np.nanmax(np.abs(sample.X), axis=0), rule.means_.shape)
+    yield compared("means", rule.means_, fit["means"], tolerance * scale)
+    if fit["weight"] is not None:
+        row = compared("weight c", rule.weight_, fit["weight"], tolerance)
+        yield row._replace(note="R has no W_c, so this is against our own version in R.")
+    posteriors = evidence.refitter.posteriors(sample.X)
+    assert posteriors is not None
+    yield compared("posteriors", posteriors, fit["posterior"], tolerance)._replace(note=why)
+    if fit.get("trace") is not None:
+        yield from _discriminant_rows(rule, sample.X, fit, tolerance)
+    ours, first = evidence.refitter.predicted, fit["first_class"] - 1
+    yield compared_classes("classes", ours, fit.get("class", first + 1) - 1, sample.y).excused(
+        (ours == first).all(),
+        "MASS draws lots among posteriors within 1e-5 of the best; misclass takes the first best.",
+    )
+    yield from _estimate_rows(evidence, {"apparent": theirs["apparent"]}, "")
+    if np.isfinite(plug_in := theirs["statistics"][1]):
+        yield compared("D", evaluate(evidence, "D").error, plug_in, tolerance)
+
+
+def _discriminant_rows(rule: Any, X: Floats, fit: dict[str, Any], tolerance: float) -> Iterator[Row]:
+    if isinstance(rule, ChungHan):
+        return
+    yield compared("proportion of trace", rule.explained_variance_ratio_, fit["trace"], tolerance)
+    ours, theirs = (X - rule.priors_ @ rule.means_) @ rule.scalings_, fit["scores"]
+    if ours.shape == theirs.shape:
+        theirs = theirs * np.sign((ours * theirs).sum(axis=0))
+    # Discriminants with like shares of the trace can be rotated into one another.
+    gap = np.abs(np.diff(fit["trace"], append=0)).min()
+    if gap < 1e-6:
+        yield Row("scores, up to sign", note="The trace does not determine every discriminant.")
+        return
+    yield compared("scores, up to sign", ours, theirs, tolerance * np.abs(theirs).max())
+
+
+def _leave_one_out_rows(evidence: Evidence, theirs: dict[str, Any]) -> Iterator[Row]:
+    y, refitted = evidence.sample.y, theirs["left_out"] - 1
+    try:
+        ours = evidence.left_out_classes
+    except NotApplicable as reason:
+        yield Row("loo", R=theirs["loo"][0], note=f"In misclass it {reason}")
+        return
+    yield compared_classes("loo classes, by refitting", ours, refitted, y)
+    if "cv_class" in theirs["fit"]:
+        yield compared_classes("loo classes, CV=TRUE", ours, theirs["fit"]["cv_class"] - 1, y).excused(
+            (ours == refitted).all(),
+            "CV=TRUE is a shortcut. It draws lots at near-ties, gives NA for a gross outlier, and "
+            "is not leave-one-out where a row alone spans a direction. Refitting in R agrees with "
+            "misclass on every row.",
+        )
+    yield from _estimate_rows(evidence, {"loo": theirs["loo"]}, "")
+
+
+def _attempt(quantity: str, ours: Callable[[], Any], theirs: Any) -> Row:
+    """Compare, unless one side declines to give the figure."""
+    try:
+        value = ours()
+    except NotApplicable as reason:
+        return Row(quantity, note=f"In misclass it {reason}")
+    if isinstance(theirs, list):
+        return Row(quantity, note=f"R gives none: {theirs[0]}.")
+    return compared(quantity, value, theirs)
+
+
+def _estimate_rows(evidence: Evidence, theirs: dict[str, Floats], suffix: str) -> Iterator[Row]:
+    def errors(name: str, groups: Any = 0) -> Floats:
+        return evaluate(evidence, name).errors[groups]
+
+    for name, found in theirs.items():
+        yield _attempt(name + suffix, partial(errors, name), found[0])
+    by_class = {name: found[1:] for name, found in theirs.items() if len(found) > 1}
+    yield _attempt(
+        f"{'these' if len(by_class) > 1 else next(iter(by_class))} by class{suffix}",
+        lambda: [errors(name, evidence.groups.classes) for name in by_class],
+        np.array(list(by_class.values())),
+    )
+
+
+def _replaying(evidence: Evidence, counts: Ints, sampling: str, pooled: bool) -> Evidence:
+    settings = replace(evidence.settings, counts=counts, sampling=sampling)
+    return Evidence(evidence.refitter, settings, None if pooled else evidence.groups.prevalence)
+
+
+def _bootstrap_rows(
+    whole: Evidence, scheme: Scheme, drawn: dict[str, Any], level: float
+) -> Iterator[Row]:
+    counts, suffix = drawn["counts"].astype(np.uint16), f" ({scheme.title})"
+    evidence = _replaying(whole, counts, scheme.sampling, whole.groups.pooled)
+    try:
+        n_failed = evidence.bootstrap().n_failed
+    except NotApplicable as reason:
+        yield Row("resamples" + suffix, note=f"In misclass the bootstrap {reason}")
+        return
+    yield compared("unfitted resamples" + suffix, n_failed, drawn["n_failed"], 0)
+    if "estimates" not in drawn:
+        return
+    yield from _estimate_rows(evidence, drawn["estimates"], suffix)
+    for name, methods in drawn.get("intervals", {}).items():
+        for method, ends in methods.items():
+            for k, end in enumerate(("low", "high")):
+                yield _attempt(
+                    f"{method} of {name}, {end}{suffix}",
+                    partial(_end, evidence, method, name, level, k),
+                    ends if isinstance(ends, list) else ends[k],
+                )
+    if "ipred" in drawn:
+        yield from _ipred_rows(_replaying(whole, counts, scheme.sampling, pooled=True), drawn["ipred"])
+
+
+def _end(evidence: Evidence, method: str, name: str, level: float, which: int) -> float:
+    return interval(evidence, method, name, level)[which]
+
+
+def _ipred_rows(evidence: Evidence, theirs: dict[str, Floats]) -> Iterator[Row]:
+    err1, plus = (evaluate(evidence, name).error for name in ("loo_bootstrap", "632+"))
+    yield compared("loo_bootstrap (ipred)", err1, theirs["loo_bootstrap"])
+    yield compared("632+ (ipred)", plus, theirs["632+"]).excused(
+        theirs["loo_bootstrap"][0] > no_information_error(evidence),
+        "Out of bag the rule does worse than chance. Efron and Tibshirani then cap the relative "
+        "overfitting at 1, as misclass does; ipred does not.",
+    )

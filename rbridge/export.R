@@ -1,0 +1,140 @@
+# Build the objects that MASS and boot would have returned. They must work in an R that has never
+# heard of misclass, so they refer to nothing in this file.
+
+# `rule` has the numbers; `rows` is list(x, y) or NULL; `recipes` compute each column from raw ones.
+discriminant_object <- function(rule, levels, columns, target, rows, recipes, kind_of_label) {
+  kind <- if (is.null(rule$ldet)) "lda" else "qda"
+  if (is.null(rows)) rows <- list(x = rule$means, y = seq_along(levels))
+  store <- new.env(parent = baseenv())
+  grouping <- factor(levels[rows$y], levels)
+  if (is.null(columns)) {
+    store$x <- rows$x
+    store$grouping <- grouping
+    # MASS finds the rows by evaluating these arguments in its caller's frame.
+    origin <- list(call = call(kind, x = call("$", store, "x"), call("$", store, "grouping")))
+  } else {
+    origin <- formula_parts(kind, store, rows$x, grouping, columns, target, recipes)
+    columns <- origin$columns
+    origin$columns <- NULL
+  }
+  object <- list(
+    prior = structure(rule$prior, names = levels),
+    counts = structure(rule$counts, names = levels),
+    means = structure(rule$means, dimnames = list(levels, columns)),
+    scaling = rule$scaling
+  )
+  axes <- seq_len(ncol(rule$scaling))
+  if (kind == "lda") {
+    dimnames(object$scaling) <- list(columns, paste0("LD", axes))
+    object <- c(object, list(lev = levels, svd = rule$svd))
+  } else {
+    dimnames(object$scaling) <- list(columns, as.character(axes), levels)
+    object <- c(object, list(ldet = rule$ldet, lev = levels))
+  }
+  object <- c(object, list(N = sum(rule$counts)), origin)
+  structure(object, class = kind, misclass_labels = kind_of_label)
+}
+
+# The call and terms of a fit by formula, which make predict() match columns by name.
+formula_parts <- function(kind, store, x, grouping, columns, target, recipes) {
+  reserved <- grepl("^[.]([.][.]|[.][0-9]+)?$|^$", columns)
+  if (any(reserved)) {
+    refuse("An R formula cannot have a column named '", columns[reserved][1], "'. Rename it.")
+  }
+  target <- make.unique(c(columns, target))[length(columns) + 1]
+  frame <- data.frame(grouping, x)
+  names(frame) <- c(target, columns)
+  store$training <- frame
+  variables <- lapply(columns, as.name)
+  formula <- call("~", as.name(target), Reduce(function(a, b) call("+", a, b), variables))
+  terms <- stats::terms(stats::model.frame(eval(formula, store), frame))
+
+  for (name in c(".number", ".level", ".spelt", ".column", ".poly")) {
+    store[[name]] <- `environment<-`(get(name), baseenv())
+  }
+  for (j in seq_along(columns)) {
+    found <- call(".number", variables[[j]])
+    if (!is.null(recipes[[j]])) {
+      coded <- call("exists", columns[j], inherits = FALSE)
+      found <- call("if", coded, found, as_call(recipes[[j]]))
+    }
+    attr(terms, "predvars")[[j + 2]] <- found
+  }
+  list(
+    call = call(kind, formula = formula, data = quote(training)),
+    terms = terms,
+    xlevels = structure(list(), names = character()),
+    columns = attr(terms, "term.labels")
+  )
+}
+
+as_call <- function(node) {
+  if (!is.list(node)) return(node)
+  if (!is.null(node$column)) return(as.name(node$column))
+  as.call(c(as.name(node$call), lapply(c(node$arguments, node$options), as_call)))
+}
+
+# These are saved with a rule, to code new rows as its sample was coded.
+.number <- function(x) {
+  if (!is.numeric(x) && !is.logical(x)) stop(deparse(substitute(x)), " must be numeric")
+  as.double(x)
+}
+
+.level <- function(x, levels, wanted) {
+  place <- match(x, levels)
+  unseen <- is.na(place) & !is.na(x)
+  if (any(unseen)) stop("'", x[unseen][1], "' is a level that the sample did not have")
+  as.double(place == wanted)
+}
+
+.spelt <- function(x) if (is.logical(x)) ifelse(x, "True", "False") else as.character(x)
+
+.column <- function(x, k) x[, k]
+
+.poly <- function(x, alpha, norm2) {
+  stats::poly(x, degree = length(alpha), coefs = list(alpha = alpha, norm2 = norm2))
+}
+
+# R has no class for W_c, so this is its two discriminants and a function that joins them.
+chung_han_object <- function(complete, partial, outside, weight, cutoff) {
+  parts <- list(
+    complete = complete, partial = partial, outside = outside, weight = weight, cutoff = cutoff
+  )
+  predict <- function(newdata) {
+    if (!is.null(complete$terms)) {
+      terms <- stats::delete.response(complete$terms)
+      newdata <- stats::model.frame(terms, newdata, na.action = stats::na.pass)
+    }
+    x <- as.matrix(newdata)
+    if (ncol(x) != length(outside)) stop("wrong number of variables")
+    log_ratio <- function(fit, x) {
+      deviance <- function(k) {
+        offsets <- sweep(x, 2, fit$means[k, ])
+        if (is.null(fit$ldet)) return(rowSums((offsets %*% fit$scaling)^2))
+        rowSums((offsets %*% matrix(fit$scaling[, , k], ncol(x)))^2) + fit$ldet[k]
+      }
+      (deviance(2) - deviance(1)) / 2
+    }
+    w_y <- log_ratio(partial, x[, outside, drop = FALSE])
+    w_c <- weight * log_ratio(complete, x) + (1 - weight) * w_y
+    lacking <- rowSums(!is.na(x[, !outside, drop = FALSE])) == 0
+    odds <- ifelse(lacking, w_y, w_c) + log(partial$prior[[1]] / partial$prior[[2]]) - cutoff
+    posterior <- cbind(stats::plogis(odds), stats::plogis(-odds))
+    colnames(posterior) <- partial$lev
+    list(class = factor(partial$lev[1 + (odds < -1e-9)], partial$lev), posterior = posterior)
+  }
+  environment(predict) <- list2env(parts, parent = baseenv())
+  c(parts, list(predict = predict))
+}
+
+# `seed` and `data` are absent on purpose. From them boot.array() would draw resamples that are not
+# the ones behind `t`; without them it stops. `counts` has the true ones.
+boot_object <- function(t0, t, influence, strata, sim, statistic, counts) {
+  made <- call("boot", statistic = statistic, R = length(t), sim = sim)
+  if (any(strata != strata[1])) made$strata <- quote(strata)
+  object <- list(
+    t0 = structure(t0, names = statistic), t = matrix(t), R = length(t), sim = sim, call = made,
+    stype = "i", strata = strata, L = influence, counts = counts
+  )
+  structure(object, class = "boot", boot_type = "boot")
+}

@@ -1,0 +1,111 @@
+"""The result of `check`, and how each of its rows is judged."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+PASS, FAIL, KNOWN, UNCHECKED = "pass", "fail", "known difference", "not checked"
+TOLERANCE = 1e-8
+_FORMAT = 1
+
+
+class Row(NamedTuple):
+    quantity: str
+    ours: float = np.nan
+    R: float = np.nan
+    difference: float = np.nan
+    tolerance: float = np.nan
+    verdict: str = UNCHECKED
+    note: str = ""
+
+    def excused(self, applies: bool, note: str) -> "Row":
+        """Explain a disagreement, if its cause was shown to be the one in the note."""
+        return self._replace(verdict=KNOWN, note=note) if applies and self.verdict == FAIL else self
+
+
+def compared(quantity: str, ours: ArrayLike, theirs: ArrayLike, tolerance: Any = TOLERANCE) -> Row:
+    """Of many numbers, the row shows the pair that agrees least."""
+    ours, theirs = np.ravel(ours).astype(float), np.ravel(theirs).astype(float)
+    if ours.shape != theirs.shape:
+        return Row(quantity, verdict=FAIL, note=f"{ours.size} values here, {theirs.size} in R.")
+    gaps = np.where(np.isnan(ours) & np.isnan(theirs), 0, np.abs(ours - theirs))
+    limits = np.broadcast_to(np.ravel(tolerance), gaps.shape)
+    worst = np.argmax(gaps / np.maximum(limits, 1e-150))  # NaN on one side alone comes first
+    verdict = PASS if gaps[worst] <= limits[worst] else FAIL
+    return Row(quantity, ours[worst], theirs[worst], gaps[worst], limits[worst], verdict)
+
+
+def compared_classes(quantity: str, ours: Any, theirs: Any, truth: Any) -> Row:
+    """Shows how many rows each side misclassifies, and on how many they disagree."""
+    disputed = int(np.sum(ours != theirs))
+    misses = (int(np.sum(classes != truth)) for classes in (ours, theirs))
+    return Row(quantity, next(misses), next(misses), disputed, 0, FAIL if disputed else PASS)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CrossCheck:
+    """Our numbers beside R's. `check` makes it."""
+
+    _rows: tuple[Row, ...]
+    _subject: str
+    versions: Mapping[str, str]
+    """Of misclass, rpy2, R and the R packages that were used."""
+    seed: int
+    """Pass it as `rng` to repeat the run."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """`quantity`, `ours`, `R`, `difference`, `tolerance`, `verdict` and `note`."""
+        return pd.DataFrame(self._rows)
+
+    @property
+    def ok(self) -> bool:
+        """Whether no row has the verdict "fail"."""
+        return all(row.verdict != FAIL for row in self._rows)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results as plain values for JSON, with a `format` version. NaN becomes None."""
+        table = self.table.astype(object)
+        return {
+            "format": _FORMAT,
+            "ok": self.ok,
+            "versions": dict(self.versions),
+            "seed": self.seed,
+            "table": table.where(table.notna(), None).to_dict("records"),
+        }
+
+    def summary(self) -> str:
+        """The table, its notes and the conclusion."""
+        notes = list(dict.fromkeys(row.note for row in self._rows if row.note))
+        width = max(len(row.quantity) for row in self._rows)
+
+        def line(quantity: str, ours: str, r: str, gap: str, limit: str, verdict: str) -> str:
+            return f"{quantity:<{width}} {ours:>12} {r:>12} {gap:>10} {limit:>9}  {verdict}"
+
+        lines = [*textwrap.wrap(self._subject, 100), ""]
+        lines.append(line("quantity", "ours", "R", "difference", "tolerance", "verdict"))
+        for row in self._rows:
+            mark = f" [{notes.index(row.note) + 1}]" if row.note else ""
+            numbers = zip(row[1:5], (".7g", ".7g", ".2g", ".1g"), strict=True)
+            ours, r, gap, limit = ("" if pd.isna(x) else format(x, form) for x, form in numbers)
+            lines.append(line(row.quantity, ours, r, gap, limit, row.verdict + mark))
+        lines.append("")
+        for number, note in enumerate(notes, 1):
+            lines += textwrap.wrap(f"[{number}] {note}", 100, subsequent_indent="    ")
+        tally = Counter(row.verdict for row in self._rows)
+        counts = ", ".join(f"{verdict}: {count}" for verdict, count in tally.items())
+        lines.append(", ".join(f"{name} {version}" for name, version in self.versions.items()))
+        lines.append(f"{'R agrees' if self.ok else 'R DISAGREES'} ({counts}).")
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return self.summary()
