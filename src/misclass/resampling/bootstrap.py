@@ -152,7 +152,10 @@ def check_counts(plan: ArrayLike, sample: Sample) -> Ints:
     form = "Give a matrix with a line for each resample and a count for each row of the data"
     try:
         counts = np.asarray(plan)
-        counts = counts if counts.dtype.kind in "iu" else counts.astype(float)
+        if counts.dtype.kind not in "iu":
+            counts = counts.astype(
+                float, casting="unsafe" if counts.dtype == object else "same_kind"
+            )
     except (TypeError, ValueError):
         raise DataError(f"plan is not a matrix of numbers. {form}.") from None
     if counts.ndim != 2 or not len(counts) or counts.shape[1] not in (n, sample.n_given):
