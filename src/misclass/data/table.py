@@ -90,6 +90,8 @@ class Table:
 
     def block(self, positions: Sequence[int]) -> Floats:
         """A C-ordered copy of columns that hold numbers."""
+        if not positions:
+            return np.empty((len(self), 0))
         if not self.named:
             every = list(positions) == list(self.names)
             cells = self.cells if every else self.cells.take(np.array(positions, np.intp), axis=1)
@@ -98,7 +100,7 @@ class Table:
             array if isinstance(array, np.ndarray) else array.to_numpy(np.float64, na_value=np.nan)
             for array in map(self._arrays.__getitem__, positions)
         ]
-        return np.array(columns, np.float64).reshape(len(columns), len(self)).T.copy()
+        return np.array(columns, np.float64).T.copy()
 
 
 def _column_arrays(frame: pd.DataFrame) -> list[Any]:
@@ -183,8 +185,8 @@ def _from_other_frame(data: Any) -> pd.DataFrame | None:
         series = frame[name]
         if dtype.is_integer() or dtype.is_float():
             columns[name] = series.to_numpy()
-        elif dtype == nw.Enum:
-            columns[name] = pd.Categorical(series.to_list(), series.cat.get_categories().to_list())
+        elif isinstance(dtype, nw.Enum):
+            columns[name] = pd.Categorical(series.to_list(), list(dtype.categories))
         elif dtype == nw.Categorical:
             columns[name] = pd.Categorical(series.to_list())
         else:
