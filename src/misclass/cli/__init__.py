@@ -12,6 +12,7 @@ import typer
 import misclass
 from misclass.cli.assess import assess
 from misclass.cli.command import command
+from misclass.cli.compare import compare
 
 app = typer.Typer(
     add_completion=False,
@@ -21,6 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command("assess")(command(assess))
+app.command("compare")(command(compare))
 
 
 def _show_version(wanted: bool) -> None:

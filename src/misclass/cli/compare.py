@@ -1,0 +1,66 @@
+"""`misclass compare`."""
+
+from dataclasses import fields
+from typing import Annotated, Any
+
+from typer import Option
+
+import misclass
+from misclass._errors import DataError, require_choice
+from misclass.cli.console import show, show_json
+from misclass.cli.options import Json, Resampling
+from misclass.cli.rule import Priors, RuleOptions
+from misclass.cli.source import Source
+from misclass.cli.values import comma_list, shares
+
+_NUMERIC_OPTIONS = ("shrinkage", "weight", "cutoff")
+
+
+def compare(
+    source: Source,
+    resampling: Resampling,
+    rule: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME[:OPTIONS]",
+            help="A rule with options as for assess, such as qda:covariance=diagonal,missing=drop. "
+            "Give two or more. Default: a set that suits the data.",
+        ),
+    ] = None,
+    priors: Priors = None,
+    json: Json = False,
+) -> None:
+    """Compare rules on the same resamples, with an interval for each difference.
+
+    \b
+    misclass compare --example pbc
+    misclass compare trial.csv --target outcome --rule lda --rule qda:shrinkage=0.2
+    """
+    table, target = source.load()
+    chosen: dict[str, Any]
+    if rule:
+        if len(set(rule)) < max(2, len(rule)):
+            raise DataError("Give --rule for each of two or more different rules, or omit it.")
+        chosen = {"rules": {text: _parsed(text, priors).build(table, target)[0] for text in rule}}
+    else:
+        chosen = {"priors": shares("--priors", priors, table, target)}
+    result = misclass.compare(table, target, **chosen, **resampling.arguments(table, target))
+    if json:
+        show_json(result.to_dict())
+    else:
+        show(result.summary())
+
+
+def _parsed(text: str, priors: str | None) -> RuleOptions:
+    name, _, rest = text.partition(":")
+    if not name.strip():
+        raise DataError(f"--rule '{text}' names no rule. Begin it with lda, qda or chung-han.")
+    options: dict[str, Any] = {"priors": priors}
+    for item in comma_list(rest):
+        key, _, value = (part.strip() for part in item.partition("="))
+        require_choice("option", key, (f.name for f in fields(RuleOptions) if f.name != "rule"))
+        try:
+            options[key] = float(value) if key in _NUMERIC_OPTIONS else value
+        except ValueError:
+            raise DataError(f"In --rule '{text}', {key} takes a number, as in {key}=0.5.") from None
+    return RuleOptions(name.strip(), **options)
