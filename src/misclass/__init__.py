@@ -14,8 +14,12 @@ if TYPE_CHECKING:
     from misclass.analysis.assess import assess, error_rate
     from misclass.analysis.assessment import Assessment
     from misclass.analysis.compare import Comparison, compare
+    from misclass.analysis.simulate import simulate
+    from misclass.analysis.study import Study
     from misclass.data.files import read
     from misclass.populations.gaussian import Gaussian
+    from misclass.populations.shapes import LogNormal, StudentT
+    from misclass.populations.subsamples import Subsamples
     from misclass.resampling.bootstrap import resample
     from misclass.rules.chung_han import ChungHan
     from misclass.rules.circular import canonical
@@ -30,6 +34,10 @@ __all__ = [
     "DataError",
     "DataWarning",
     "Gaussian",
+    "LogNormal",
+    "StudentT",
+    "Study",
+    "Subsamples",
     "assess",
     "canonical",
     "compare",
@@ -37,6 +45,7 @@ __all__ = [
     "error_rate",
     "read",
     "resample",
+    "simulate",
     "theory",
 ]
 
@@ -47,13 +56,18 @@ _HOMES = {
     "Comparison": "analysis.compare",
     "Gaussian": "populations.gaussian",
     "LDA": "rules.discriminant",
+    "LogNormal": "populations.shapes",
     "QDA": "rules.discriminant",
+    "StudentT": "populations.shapes",
+    "Study": "analysis.study",
+    "Subsamples": "populations.subsamples",
     "assess": "analysis.assess",
     "canonical": "rules.circular",
     "compare": "analysis.compare",
     "error_rate": "analysis.assess",
     "read": "data.files",
     "resample": "resampling.bootstrap",
+    "simulate": "analysis.simulate",
 }
 
 

@@ -5,14 +5,12 @@ from typing import Any
 from misclass._errors import DataError, require_choice
 from misclass.analysis.assessment import Assessment
 from misclass.analysis.choice import (
-    default_rule,
-    is_builtin,
+    adapt_to_rule,
     needs_every_column,
     require_classifier,
 )
 from misclass.analysis.options import Options, estimator_names
 from misclass.data.prepare import prepare
-from misclass.data.sample import Sample
 from misclass.estimators.catalogue import (
     ESTIMATORS,
     evaluate,
@@ -151,25 +149,12 @@ def error_rate(
 def gather(data: Any, target: Any, rule: Any, options: Options) -> tuple[Evidence, str]:
     """The evidence, and why the rule was chosen if the user gave none."""
     require_classifier(rule)
-    sample, reason = prepare(data, target, keep_columns=needs_every_column(rule)), ""
-    if rule is None:
-        rule, reason = default_rule(sample)
-    elif is_builtin(rule) and getattr(rule, "missing", None) == "drop":
-        sample = _complete_rows(sample)
+    sample = prepare(data, target, keep_columns=needs_every_column(rule))
+    rule, sample, reason = adapt_to_rule(rule, sample)
     evidence = options.evidence(rule, sample)
     for why, count in sample.dropped.items():
         evidence.remark(left_out_sentence(count, why))
     return evidence, reason
-
-
-def _complete_rows(sample: Sample) -> Sample:
-    kept = sample.keep(sample.patterns.complete_rows, "with missing values")
-    if not kept.sizes.all():
-        raise DataError(
-            f"Class '{sample.classes[kept.sizes.argmin()]}' has no complete row, so missing='drop' "
-            "would lose it. Use missing='ml', or leave out the columns with most gaps."
-        )
-    return kept
 
 
 def _headline(evidence: Evidence, named: list[str], level: float) -> tuple[str, str]:

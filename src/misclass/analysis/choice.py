@@ -65,6 +65,28 @@ def default_rule(sample: Sample) -> tuple[Any, str]:
     return LDA(missing="ml"), reason
 
 
+def drops_rows(rule: Any) -> bool:
+    return is_builtin(rule) and getattr(rule, "missing", None) == "drop"
+
+
+def adapt_to_rule(rule: Any, sample: Sample) -> tuple[Any, Sample, str]:
+    """The rule, the rows that it takes, and why it was chosen if the user gave none."""
+    if rule is None:
+        rule, reason = default_rule(sample)
+        return rule, sample, reason
+    return rule, _complete_rows(sample) if drops_rows(rule) else sample, ""
+
+
+def _complete_rows(sample: Sample) -> Sample:
+    kept = sample.keep(sample.patterns.complete_rows, "with missing values")
+    if not kept.sizes.all():
+        raise DataError(
+            f"Class '{sample.classes[kept.sizes.argmin()]}' has no complete row, so missing='drop' "
+            "would lose it. Use missing='ml', or leave out the columns with most gaps."
+        )
+    return kept
+
+
 def fit_rule(rule: Any, sample: Sample, seed: int) -> Refitter:
     """Fit a copy: the user's rule is left as it was."""
     if not is_builtin(rule):

@@ -87,7 +87,7 @@ ESTIMATORS = {
     ),
 }
 
-_USUAL = ("apparent", "loo", "bootstrap", "loo_bootstrap", "632", "632+")
+USUAL = ("apparent", "loo", "bootstrap", "loo_bootstrap", "632", "632+")
 _BEST_PARAMETRIC = ("M", "LS")
 
 
@@ -118,8 +118,8 @@ def usual_estimators(evidence: Evidence) -> list[str]:
     """A short, quick set: all from one bootstrap, and the best formula that holds."""
     for name in _BEST_PARAMETRIC:
         if np.isfinite(evaluate_or_explain(evidence, name).error):
-            return [*_USUAL, name]
-    return list(_USUAL)
+            return [*USUAL, name]
+    return list(USUAL)
 
 
 def _explained(estimate: Estimate, evidence: Evidence) -> Estimate:

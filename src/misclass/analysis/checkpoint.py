@@ -1,0 +1,106 @@
+"""A folder that keeps a study's finished trials, so that it can go on after being stopped.
+
+`study.json` holds the format and the settings. Each other file holds one batch of trials.
+"""
+
+import json
+import re
+from importlib.metadata import version
+from pathlib import Path
+from pickle import PicklingError
+from typing import Any
+
+import joblib
+import numpy as np
+from sklearn.base import clone
+
+from misclass._errors import DataError, listed
+from misclass.analysis.scenario import Scenario
+from misclass.analysis.trials import Protocol, Trial
+from misclass.data.writing import write_atomically
+
+FORMAT = 1
+
+
+class Checkpoint:
+    def __init__(self, folder: Any) -> None:
+        try:
+            self._folder = Path(folder).expanduser()
+            self._folder.mkdir(parents=True, exist_ok=True)
+            # A kill in the middle of a write leaves a hidden draft.
+            used = any(not path.name.startswith(".") for path in self._folder.iterdir())
+        except (OSError, TypeError, ValueError) as error:
+            raise DataError(f"checkpoint='{folder}' cannot be used as a folder: {error}.") from None
+        self._manifest = self._folder / "study.json"
+        self._stored = self._read_manifest() if used else None
+
+    def _read_manifest(self) -> dict[str, Any]:
+        try:
+            stored = json.loads(self._manifest.read_bytes())
+            found, _ = stored["format"], stored["settings"]["seed"]
+        except (OSError, ValueError, LookupError, TypeError):
+            raise DataError(
+                f"'{self._folder}' holds files, but no readable checkpoint. Name an empty folder."
+            ) from None
+        if found != FORMAT:
+            raise DataError(
+                f"The checkpoint in '{self._folder}' has format {found!r}, and this version of "
+                f"misclass reads format {FORMAT}. Use the version that wrote it, or a new folder."
+            )
+        return stored["settings"]
+
+    @property
+    def seed(self) -> int | None:
+        return None if self._stored is None else self._stored["seed"]
+
+    def claim(
+        self, settings: dict[str, Any], protocol: Protocol, scenarios: list[Scenario]
+    ) -> None:
+        """Record the settings, or refuse if the folder is another study's."""
+        settings = {
+            **settings,
+            "misclass version": version("misclass"),
+            "sizes": [np.asarray(scenario.sizes).tolist() for scenario in scenarios],
+            "rule": [_rule_mark(scenario.rule) for scenario in scenarios],
+            "population": [_population_mark(protocol, scenario) for scenario in scenarios],
+        }
+        if self._stored is None:
+            write_atomically(self._manifest, json.dumps({"format": FORMAT, "settings": settings}))
+            return
+        differing = [key for key, value in settings.items() if self._stored.get(key) != value]
+        if "seed" in differing or "sizes" in differing:  # which change the rows that mark it
+            differing = [key for key in differing if key != "population"]
+        if differing:
+            raise DataError(
+                f"The checkpoint in '{self._folder}' is of a study that differs in "
+                f"{listed(differing)}. Repeat its settings, or name a new folder."
+            )
+
+    def _path(self, scenario: int, numbers: range) -> Path:
+        return self._folder / f"trials-{scenario}-{numbers.start}-{numbers.stop}.json"
+
+    def save(self, scenario: int, numbers: range, trials: list[Trial]) -> None:
+        write_atomically(self._path(scenario, numbers), json.dumps(trials))
+
+    def load(self, scenario: int, numbers: range) -> list[Trial] | None:
+        """None if the batch must be run: a damaged one is simply run again."""
+        try:
+            trials = [Trial(*row) for row in json.loads(self._path(scenario, numbers).read_bytes())]
+        except (OSError, ValueError, TypeError):
+            return None
+        return trials if len(trials) == len(numbers) else None
+
+
+def _rule_mark(rule: Any) -> str:
+    try:
+        return joblib.hash(rule if rule is None else clone(rule))
+    except (PicklingError, AttributeError, TypeError):  # it holds a lambda, say
+        return re.sub(r" at 0x\w+", "", repr(rule.get_params()))
+
+
+def _population_mark(protocol: Protocol, scenario: Scenario) -> str:
+    """A function cannot be compared with another, but the rows that it draws can."""
+    draw, _ = protocol.draw(scenario, 0)
+    arrays = (draw.sample.X, draw.sample.y, *draw.test_rows())
+    priors = getattr(scenario.population, "priors", ())
+    return joblib.hash([np.array(array, float, order="C") for array in (*arrays, priors)])

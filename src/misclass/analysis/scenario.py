@@ -1,0 +1,189 @@
+"""One setting of a study: how a trial's rows are drawn, and how its true error is found."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from misclass._arrays import Bools, Floats, Ints
+from misclass._errors import DataError, listed
+from misclass.data.sample import Sample
+from misclass.estimators.evidence import Evidence
+from misclass.estimators.groups import ratio
+from misclass.populations.gaussian import Gaussian
+from misclass.populations.gaussian_error import obstacle
+from misclass.populations.subsamples import Subsamples
+from misclass.rules.chung_han import _named_block
+
+Sizes = int | tuple[int, ...]
+_VALUES_AT_ONCE = 2**22
+
+
+class Draw(NamedTuple):
+    sample: Sample
+    test_rows: Callable[[], tuple[Floats, Ints]]
+    """Drawn only if there is no formula for the error."""
+
+
+class _Uncoded:
+    """Drawn rows are numbers already."""
+
+    def transform(self, new: Any) -> Floats:
+        return np.asarray(new, float)
+
+    def coded_names(self, name: object) -> tuple[str, ...]:
+        return ()
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    names: tuple[str, str, str]
+    """Of the population, the sizes and the rule."""
+    population: Any
+    sizes: Sizes
+    rule: Any
+    block: Any
+    missing_share: tuple[float, ...]
+    """Of the rows that lack the block: one for all classes, or one for each."""
+    n_test: int
+
+    def check(self) -> None:
+        """Refuse at once what would spoil every trial."""
+        g = len(self.classes)
+        if isinstance(self.sizes, tuple) and len(self.sizes) != g:
+            raise DataError(
+                f"sizes={self.sizes} has {len(self.sizes)} numbers, but the population has {g} "
+                "classes. Give one for each class, one number for them all, or a list of tuples."
+            )
+        if len(self.missing_share) not in (1, g):
+            raise DataError(f"missing_share needs one number, or one for each of the {g} classes.")
+        if isinstance(self.population, Subsamples):
+            self.population._require_room(self.sizes)
+        self.draw(np.random.default_rng(0))
+
+    @cached_property
+    def classes(self) -> Any:
+        if isinstance(self.population, Subsamples):
+            return self.population.classes
+        if not callable(self.population):
+            return np.arange(len(self.population.priors))
+        sizes = self.n_test if isinstance(self.sizes, int) else self.sizes
+        classes = np.unique(_called(self.population, sizes, np.random.default_rng(0))[1])
+        if len(classes) < 2:
+            raise DataError("The population's function must return labels of two classes or more.")
+        return classes
+
+    def draw(self, rng: np.random.Generator) -> Draw:
+        if isinstance(self.population, Subsamples):
+            whole = self.population._whole
+            rows, others = self.population._split(self.sizes, rng)
+            sample = replace(whole, X=whole.X[rows], y=whole.y[rows], rows=rows, notes=())
+            return Draw(self._with_gaps(sample, rng), lambda: (whole.X[others], whole.y[others]))
+        X, y = self._rows(self.sizes, rng)
+        columns = tuple(f"x{j}" for j in range(X.shape[1]))
+        sample = Sample(X, y, self.classes, columns, _Uncoded(), np.arange(len(y)), len(y))
+        if isinstance(self.sizes, int):
+            test: Sizes = self.n_test
+        else:
+            test = tuple(-(-self.n_test * n // len(y)) for n in self.sizes)
+        return Draw(self._with_gaps(sample, rng), lambda: self._rows(test, rng))
+
+    def _rows(self, sizes: Sizes, rng: np.random.Generator) -> tuple[Floats, Ints]:
+        if not callable(self.population):
+            return self.population.sample(sizes, rng=rng)
+        X, labels = _called(self.population, sizes, rng)
+        y = np.searchsorted(self.classes, labels).clip(max=len(self.classes) - 1)
+        counts = np.bincount(y, minlength=len(self.classes))
+        found = len(y) if isinstance(sizes, int) else tuple(counts.tolist())
+        if found != sizes or (self.classes[y] != labels).any():
+            raise DataError(
+                f"Asked for sizes={sizes}, the population's function returned {found} rows with "
+                f"the labels {listed(np.unique(labels))}. It must return as many as it is asked "
+                f"for, of the classes {listed(self.classes)} in that order."
+            )
+        return X, y
+
+    def _lacking(self, sample: Sample) -> tuple[Bools, Floats]:
+        """The block's columns, and the share of each class that lacks it."""
+        shares = np.broadcast_to(self.missing_share, len(self.classes))
+        if isinstance(self.sizes, tuple):
+            shares = np.floor(shares * self.sizes + 0.5) / self.sizes
+        return _named_block(self.block, sample.columns), shares
+
+    def _with_gaps(self, sample: Sample, rng: np.random.Generator) -> Sample:
+        if self.block is None:
+            return sample
+        (block, shares), y = self._lacking(sample), sample.y
+        if isinstance(self.sizes, int):
+            lacking = rng.random(len(y)) < shares[y]
+        else:
+            lacking = np.zeros(len(y), bool)
+            for k, n in enumerate(self.sizes):
+                lacking[rng.permutation(np.flatnonzero(y == k))[: round(shares[k] * n)]] = True
+        return replace(sample, X=np.where(lacking[:, None] & block, np.nan, sample.X))
+
+    @property
+    def tested_on(self) -> str:
+        return "held-out rows" if isinstance(self.population, Subsamples) else "new rows"
+
+    def has_formula(self, evidence: Evidence) -> bool:
+        # Not a subclass, which may draw differently.
+        gaussian, fits = type(self.population) is Gaussian, evidence.fits
+        return gaussian and fits is not None and not obstacle(fits.recipe, "exact")
+
+    def true_errors(self, evidence: Evidence, draw: Draw, complete_only: bool) -> Floats:
+        """Overall and for each class, on new rows like those that the estimators saw."""
+        g, every = len(self.classes), np.ones(draw.sample.X.shape[1], bool)
+        views = [(every, np.ones(g))]
+        if self.block is not None:
+            block, shares = self._lacking(draw.sample)
+            views = [(every, 1 - shares), (~block, shares)][: 1 if complete_only else 2]
+        mass = sum(share for _, share in views)
+        if self.has_formula(evidence):
+            priors = self.population.priors
+            errors = [self.population._errors(evidence.fits, seen)[0] for seen, _ in views]
+        else:
+            X, y = draw.test_rows()
+            if complete_only:
+                complete = ~np.isnan(X).any(axis=1)
+                X, y = X[complete], y[complete]
+            counts = np.bincount(y, minlength=g)
+            if not counts.all():
+                raise DataError(
+                    f"No row of class '{self.classes[counts.argmin()]}' was left to test."
+                )
+            priors = counts / len(y)
+            errors = [
+                np.bincount(y, _classify(evidence, X, seen) != y) / counts for seen, _ in views
+            ]
+        by_class = ratio(sum(e * share for e, (_, share) in zip(errors, views, strict=True)), mass)
+        weights = evidence.groups.prevalence
+        if evidence.groups.pooled and isinstance(self.sizes, int):
+            weights = priors * mass / (priors * mass).sum()
+        return np.array([by_class @ weights, *by_class])
+
+
+def _classify(evidence: Evidence, X: Floats, seen: Bools) -> Ints:
+    # A rule such as nearest neighbours compares each test row with each training row.
+    step = max(1, _VALUES_AT_ONCE // max(evidence.sample.X.shape))
+    X = X if seen.all() else np.where(seen, X, np.nan)
+    spans = range(0, len(X), step)
+    return np.concatenate([evidence.refitter.classify(X[start : start + step]) for start in spans])
+
+
+def _called(function: Any, sizes: Sizes, rng: np.random.Generator) -> tuple[Floats, Any]:
+    found = function(sizes, rng=rng)
+    try:
+        rows, labels = found
+        X, y = np.array(rows, float, order="C"), np.asarray(labels)
+        sound = X.ndim in (1, 2) and y.shape == X.shape[:1] and X.size and not np.isinf(X).any()
+    except (TypeError, ValueError):
+        sound = False
+    if not sound:
+        raise DataError(
+            "The population's function must return (X, y): rows of finite numbers, with NaN for a "
+            "gap, and a label for each row."
+        )
+    return X.reshape(len(X), -1), y

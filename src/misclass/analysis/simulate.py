@@ -1,0 +1,246 @@
+"""Measure estimators and intervals against the true error, on samples from a known population."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from misclass._errors import DataError, require_choice, warn
+from misclass.analysis.checkpoint import Checkpoint
+from misclass.analysis.choice import is_builtin, require_classifier
+from misclass.analysis.options import Options, estimator_names
+from misclass.analysis.record import plain
+from misclass.analysis.scenario import Scenario, Sizes
+from misclass.analysis.study import Study, study_of
+from misclass.analysis.trials import Protocol, Trial, WantedInterval
+from misclass.estimators import intervals as known
+from misclass.estimators.catalogue import ESTIMATORS, USUAL
+from misclass.populations.gaussian import Gaussian
+from misclass.populations.shapes import LogNormal, StudentT
+from misclass.populations.subsamples import Subsamples
+from misclass.resampling.engine import Engine
+from misclass.resampling.plan import whole_number
+from misclass.theory.checks import is_number, proportion
+
+_MOST_TRIALS, _MOST_ROWS = 10_000_000, 10_000_000
+_QUICK_BATCH = 20  # trials of a built-in rule; any other takes long enough for one to be a task
+
+
+def simulate(
+    population: Any,
+    sizes: Any,
+    *,
+    rule: Any = None,
+    estimators: Any = None,
+    intervals: Any = None,
+    n_trials: int = 1000,
+    block: Any = None,
+    missing_share: Any = None,
+    n_test: int = 10_000,
+    n_resamples: int = 200,
+    sampling: str = "separate",
+    balanced: bool = True,
+    prevalence: Any = None,
+    confidence_level: Any = 0.95,
+    n_folds: int | None = None,
+    n_repeats: int | None = None,
+    checkpoint: Any = None,
+    rng: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Study:
+    """Draw training samples, and compare each one's estimates with its rule's true error.
+
+    `population`, `sizes` and `rule` may each be a mapping from names to several. The study then
+    covers every combination, and each gets the results that it would get alone.
+
+    Parameters
+    ----------
+    population : Gaussian, StudentT, LogNormal, Subsamples or function
+        A function is called as `f(sizes, rng=generator)` and returns `(X, y)`.
+    sizes : a number for each class, or one number; or a list of tuples
+        With one number, each row's class is random (mixture sampling).
+    rule : classifier, optional
+        By default, the one that `assess` would choose for each sample.
+    estimators : names or "all", optional
+        By default those that `assess` gives for every rule.
+    intervals : names, optional
+        Each is a method, "percentile", or a method and an estimator, "wilson:loo". By default that
+        one and the interval of `assess`.
+    n_trials : int
+        The number of samples in each setting.
+    block : column positions or names, optional
+    missing_share : float, or one for each class
+        The share of rows, in the sample and among new ones, that lack `block`. By default a half.
+    n_test : int
+        The new rows that give a trial's true error, unless it is exact or the rows are real.
+    n_resamples, sampling, balanced, prevalence, n_folds, n_repeats : as for `assess`
+        `sampling` is that of the bootstrap within a trial.
+    confidence_level : float, or several
+    checkpoint : folder, optional
+        Finished trials are kept there, and the same call goes on from where it was stopped.
+    rng : int or Generator, optional
+        The same seed gives the same result on any number of threads, processes or machines.
+    n_jobs : int, optional
+        By default all cores are used when the work repays it. `joblib.parallel_config` is obeyed.
+    progress : bool, optional
+        By default a long run shows a bar on a terminal or in a notebook.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> population = mc.Gaussian.from_distance(2.0, n_features=5)
+    >>> names = ["apparent", "loo"]
+    >>> study = mc.simulate(population, (15, 15), estimators=names, n_trials=40, rng=1)
+    >>> study.table[["estimator", "bias", "rmse"]].round(2)
+      estimator  bias  rmse
+    0  apparent -0.07  0.10
+    1       loo  0.01  0.07
+    """
+    n_trials = whole_number("n_trials", n_trials, 2, _MOST_TRIALS)
+    n_test = whole_number("n_test", n_test, 100, _MOST_ROWS)
+    shares, engine = _missing_shares(block, missing_share), Engine(n_jobs, progress)
+    scenarios = []
+    for parts in product(_populations(population), _sizes(sizes), _rules(rule)):
+        names, (one_population, one_size, one_rule) = zip(*parts, strict=True)
+        scenarios.append(Scenario(names, one_population, one_size, one_rule, block, shares, n_test))
+        scenarios[-1].check()
+    names, wanted = _estimators(estimators), _intervals(intervals, confidence_level)
+    options = Options(
+        n_resamples, sampling, balanced, None, prevalence, n_folds, n_repeats, rng, 1, False
+    )
+    folder = None if checkpoint is None else Checkpoint(checkpoint)
+    if rng is None and folder is not None and folder.seed is not None:
+        options.seed = folder.seed
+    protocol = Protocol(options, names, wanted)
+    settings = plain(
+        {
+            "n_trials": n_trials,
+            "block": block,
+            "missing_share": None if block is None else shares,
+            "n_test": n_test,
+            "n_resamples": options.n_resamples,
+            "sampling": sampling,
+            "balanced": balanced,
+            "prevalence": dict(prevalence) if hasattr(prevalence, "keys") else prevalence,
+            "n_folds": options.n_folds,
+            "n_repeats": options.n_repeats,
+            "seed": options.seed,
+        }
+    )
+    if folder is not None:
+        asked = plain({"estimators": names, "intervals": wanted})
+        folder.claim({**settings, **asked}, protocol, scenarios)
+    study = study_of(
+        protocol, scenarios, _run(protocol, scenarios, n_trials, engine, folder), settings
+    )
+    for note in study.notes:
+        warn(note)
+    return study
+
+
+def _run(
+    protocol: Protocol,
+    scenarios: list[Scenario],
+    n_trials: int,
+    engine: Engine,
+    folder: Checkpoint | None,
+) -> list[list[Trial]]:
+    batches: dict[tuple[int, range], list[Trial] | None] = {}
+    for place, scenario in enumerate(scenarios):
+        step = _QUICK_BATCH if scenario.rule is None or is_builtin(scenario.rule) else 1
+        for start in range(0, n_trials, step):
+            numbers = range(start, min(start + step, n_trials))
+            batches[place, numbers] = None if folder is None else folder.load(place, numbers)
+    waiting = [key for key, trials in batches.items() if trials is None]
+    if waiting:
+        tasks = ((scenarios[place], numbers) for place, numbers in waiting)
+        found = engine.run(protocol.run, tasks, len(waiting), False, "Trials")
+        for key, trials in zip(waiting, found, strict=True):
+            batches[key] = trials
+            if folder is not None:
+                folder.save(*key, trials)
+    by_scenario: list[list[Trial]] = [[] for _ in scenarios]
+    for (place, _), batch in batches.items():
+        by_scenario[place] += batch or []
+    return by_scenario
+
+
+def _named(option: str, given: Any, name_of: Any) -> list[tuple[str, Any]]:
+    if not isinstance(given, Mapping):
+        return [(name_of(given), given)]
+    if not given or len({str(name) for name in given}) < len(given):
+        raise DataError(f"{option} is a mapping, so it needs one entry or more, named apart.")
+    return [(str(name), value) for name, value in given.items()]
+
+
+def _populations(given: Any) -> list[tuple[str, Any]]:
+    found = _named("population", given, lambda one: getattr(one, "__name__", type(one).__name__))
+    for _, one in found:
+        drawable = isinstance(one, Gaussian | StudentT | LogNormal | Subsamples) or callable(one)
+        if isinstance(one, type) or not drawable:
+            raise DataError(
+                f"population cannot be a {type(one).__name__}. Give Gaussian(...), StudentT(...), "
+                "LogNormal(...), Subsamples(data, target) for a table, a function f(sizes, rng) "
+                "that returns (X, y), or a mapping from names to those."
+            )
+    return found
+
+
+def _sizes(given: Any) -> list[tuple[str, Sizes]]:
+    if isinstance(given, Mapping):
+        return [(name, _one_size(one)) for name, one in _named("sizes", given, str)]
+    several = np.iterable(given) and len(given) and all(np.iterable(one) for one in given)
+    found = dict.fromkeys(map(_one_size, given if several else [given]))
+    return [("+".join(map(str, np.atleast_1d(one))), one) for one in found]
+
+
+def _one_size(given: Any) -> Sizes:
+    if isinstance(given, str | Mapping | set) or not np.iterable(given):
+        return whole_number("sizes", given, 3, _MOST_ROWS)
+    return tuple(whole_number("sizes", n, 1, _MOST_ROWS) for n in given)
+
+
+def _rules(given: Any) -> list[tuple[str, Any]]:
+    found = _named(
+        "rule", given, lambda one: " ".join(repr(one).split()) if given is not None else "default"
+    )
+    for _, one in found:
+        require_classifier(one)
+    return found
+
+
+def _missing_shares(block: Any, given: Any) -> tuple[float, ...]:
+    if block is None and given is not None:
+        raise DataError("missing_share needs block=, the columns that those rows lack.")
+    shares = _several(0.5 if given is None else given)
+    if not all(is_number(share) and 0 <= share < 1 for share in shares):
+        raise DataError(f"missing_share={given!r} must be at least 0 and below 1.")
+    return tuple(map(float, shares))
+
+
+def _estimators(given: Any) -> tuple[str, ...]:
+    if given is None:
+        return USUAL
+    return tuple(
+        ESTIMATORS if isinstance(given, str) and given == "all" else estimator_names(given)
+    )
+
+
+def _intervals(given: Any, confidence_level: Any) -> tuple[WantedInterval, ...]:
+    levels = [proportion("confidence_level", level) for level in _several(confidence_level) or [[]]]
+    if given is None:
+        given = [(known.HEADLINE_INTERVAL, known.HEADLINE_ESTIMATOR), "wilson:loo"]
+    wanted = []
+    for item in _several(given):
+        method, *named = (item.split(":") if isinstance(item, str) else _several(item)) or [item]
+        require_choice("interval", method, known.INTERVALS)
+        estimator = named[0] if len(named) == 1 else named or known.INTERVALS[method].estimator
+        require_choice("estimator", estimator, ESTIMATORS)
+        wanted += [WantedInterval(method, estimator, level) for level in levels]
+    return tuple(dict.fromkeys(wanted))
+
+
+def _several(given: Any) -> list[Any]:
+    return [given] if isinstance(given, str) or not np.iterable(given) else list(given)

@@ -1,0 +1,203 @@
+"""The result of `simulate`."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from misclass._arrays import Floats
+from misclass._errors import DataError
+from misclass.analysis.record import plain
+from misclass.analysis.scenario import Scenario
+from misclass.analysis.trials import Protocol, Trial
+from misclass.report.study_text import study_text
+
+FORMAT = 1
+"""Keys may be added within a version, but none is removed or changes its meaning."""
+_SETTING = ("population", "sizes", "rule")
+_COUNTS = ("n_trials", "n_failed", "note")
+_ACCURACY = ("true_error", "mean", "bias", "bias_se", "sd", "sd_se", "rmse", "rmse_se")
+_COVERAGE = ("coverage", "coverage_se", "too_low", "too_high", "width", "width_se")
+_INTERVAL = ("interval", "estimator", "confidence_level")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """Estimates and intervals beside the true error. `simulate` makes it, and it never changes.
+
+    Every table begins with the columns `population`, `sizes` and `rule`, which name the setting.
+    A column that ends in `_se` is a Monte Carlo standard error. `n_trials` counts the trials that
+    a row rests on and `n_failed` the others, for which `note` gives the first reason.
+    """
+
+    _record: dict[str, Any]
+    _true_errors: Floats
+    """Settings × trials."""
+    _estimates: Floats
+    """Settings × trials × estimators."""
+    _ends: Floats
+    """Settings × trials × intervals × 2."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """For each `estimator`, the `bias`, `sd` and `rmse` of its estimate less the true error.
+
+        `true_error` and `mean` are the averages of the two.
+        """
+        return self._frame("table", ("estimator",), _ACCURACY)
+
+    @property
+    def intervals(self) -> pd.DataFrame:
+        """For each `interval`, `estimator` and `confidence_level`, the `coverage` and mean `width`.
+
+        `too_low` is the share of intervals wholly below the true error, and `too_high` above it.
+        """
+        return self._frame("intervals", _INTERVAL, _COVERAGE)
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        """Each `trial`'s `true_error`, and the `estimate` of each `estimator`."""
+        labels = pd.DataFrame({"estimator": self._record["estimators"]})
+        return self._by_trial(labels).assign(estimate=self._estimates.flatten())
+
+    @property
+    def trial_intervals(self) -> pd.DataFrame:
+        """Each `trial`'s `true_error`, and the `low` and `high` ends of each `interval`."""
+        rows = self._record["intervals"][: self._ends.shape[2]]
+        low, high = self._ends.reshape(-1, 2).T.copy()
+        return self._by_trial(pd.DataFrame(rows, columns=_INTERVAL)).assign(low=low, high=high)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings that `simulate` gave."""
+        return tuple(self._record["notes"])
+
+    @property
+    def seed(self) -> int:
+        """Pass it as `rng` to repeat the study."""
+        return self._record["seed"]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The settings and both tables as plain values for JSON, with a `format` version."""
+        return deepcopy(self._record)
+
+    def summary(self) -> str:
+        """For each setting, the true error, the estimators and the intervals."""
+        return study_text(self._record)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _frame(self, key: str, labels: tuple[str, ...], figures: tuple[str, ...]) -> pd.DataFrame:
+        frame = pd.DataFrame(self._record[key], columns=[*_SETTING, *labels, *figures, *_COUNTS])
+        return frame.astype(dict.fromkeys(figures, float))
+
+    def _by_trial(self, labels: pd.DataFrame) -> pd.DataFrame:
+        settings = pd.DataFrame(self._record["settings"], columns=_SETTING)
+        trials = settings.merge(pd.DataFrame({"trial": range(self._record["n_trials"])}), "cross")
+        return trials.assign(true_error=self._true_errors.flatten()).merge(labels, "cross")
+
+
+def study_of(
+    protocol: Protocol, scenarios: list[Scenario], found: list[list[Trial]], options: dict[str, Any]
+) -> Study:
+    truths = np.array([[trial.true_error for trial in trials] for trials in found])
+    if np.isnan(truths).all():
+        raise DataError(f"No trial could be completed. {found[0][0].reasons['']}")
+    estimates = np.array([[trial.estimates for trial in trials] for trials in found])
+    ends = np.array([[trial.ends for trial in trials] for trials in found])
+    ends = ends.reshape(*truths.shape, len(protocol.intervals), 2)
+    settings, table, intervals, notes = [], [], [], []
+    for place, (scenario, trials) in enumerate(zip(scenarios, found, strict=True)):
+        setting, truth = dict(zip(_SETTING, scenario.names, strict=True)), truths[place]
+        settings.append({**setting, **_about(scenario, trials, truth)})
+        for name, values in zip(protocol.estimators, estimates[place].T, strict=True):
+            kept = np.isfinite(values)
+            figures = _accuracy(values[kept], truth[kept])
+            table.append({**setting, "estimator": name, **figures, **_counts(name, trials, kept)})
+        for wanted, (low, high) in zip(
+            protocol.intervals, ends[place].transpose(1, 2, 0), strict=True
+        ):
+            kept, labels = np.isfinite(low), dict(zip(_INTERVAL, wanted, strict=True))
+            figures = _coverage(low[kept], high[kept], truth[kept])
+            intervals.append({**setting, **labels, **figures, **_counts(wanted.name, trials, kept)})
+        where = f"{', '.join(scenario.names)}: " if len(scenarios) > 1 else ""
+        notes += [where + note for note in _losses(trials)]
+    record = {
+        "format": FORMAT,
+        "kind": "study",
+        "version": version("misclass"),
+        **options,
+        "estimators": protocol.estimators,
+        "settings": settings,
+        "table": table,
+        "intervals": intervals,
+        "notes": notes,
+    }
+    return Study(plain(record), truths, estimates, ends)
+
+
+def _about(scenario: Scenario, trials: list[Trial], truth: Floats) -> dict[str, Any]:
+    fitted, remarks = truth[np.isfinite(truth)], [trial.remark for trial in trials if trial.remark]
+    return {
+        "description": "a function"
+        if callable(scenario.population)
+        else repr(scenario.population)[1:-1],
+        "class_sizes": scenario.sizes,
+        "true_error": _mean(fitted)[0],
+        "true_error_sd": fitted.std(ddof=1) if len(fitted) > 1 else np.nan,
+        "truth": "exact" if any(trial.exact for trial in trials) else scenario.tested_on,
+        "n_warned": len(remarks),
+        "first_warning": next(iter(remarks), ""),
+    }
+
+
+def _mean(values: Floats) -> tuple[float, float]:
+    """With its standard error."""
+    n = len(values)
+    return values.mean() if n else np.nan, values.std(ddof=1) / np.sqrt(n) if n > 1 else np.nan
+
+
+def _root_mean(squares: Floats) -> tuple[float, float]:
+    """With its standard error by the delta method, which does not assume normal deviations."""
+    mean, error = _mean(squares)
+    return np.sqrt(mean), error and error / (2 * np.sqrt(mean))
+
+
+def _accuracy(values: Floats, truth: Floats) -> dict[str, float]:
+    deviations, n = values - truth, len(values)
+    bias = _mean(deviations)
+    spread = _root_mean(np.square(deviations - bias[0]) * (n / (n - 1) if n > 1 else np.nan))
+    figures = (_mean(truth)[0], _mean(values)[0], *bias, *spread, *_root_mean(deviations**2))
+    return dict(zip(_ACCURACY, figures, strict=True))
+
+
+def _coverage(low: Floats, high: Floats, truth: Floats) -> dict[str, float]:
+    # An exact error of one half comes out a rounding away from it.
+    below, above = high < truth - 1e-12, low > truth + 1e-12
+    figures = (*_mean(~below & ~above), _mean(below)[0], _mean(above)[0], *_mean(high - low))
+    return dict(zip(_COVERAGE, figures, strict=True))
+
+
+def _counts(name: str, trials: list[Trial], kept: Any) -> dict[str, Any]:
+    reasons = (f"It {t.reasons[name]}" if name in t.reasons else t.reasons.get("") for t in trials)
+    note = "" if kept.all() else next(filter(None, reasons), "")
+    return {"n_trials": kept.sum(), "n_failed": (~kept).sum(), "note": note}
+
+
+def _losses(trials: list[Trial]) -> list[str]:
+    """A sentence for each thing that some trials lack."""
+    reasons: dict[str, list[str]] = {}
+    for trial in trials:
+        for name, reason in trial.reasons.items():
+            reasons.setdefault(name, []).append(reason)
+    return [
+        f"'{name}' gave nothing in {len(why):,} of {len(trials):,} trials, which its figures leave "
+        f"out. It {why[0]}"
+        if name
+        else f"{len(why):,} of {len(trials):,} trials failed, and are left out. {why[0]}"
+        for name, why in reasons.items()
+    ]

@@ -1,0 +1,87 @@
+"""Run a study's trials. Each has its own random stream, so it matters not where or when."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from misclass._errors import DataError
+from misclass.analysis.choice import adapt_to_rule, drops_rows
+from misclass.analysis.options import Options
+from misclass.analysis.scenario import Draw, Scenario
+from misclass.estimators.catalogue import evaluate
+from misclass.estimators.estimate import NotApplicable
+from misclass.estimators.evidence import Evidence
+from misclass.estimators.intervals import interval
+
+
+class Trial(NamedTuple):
+    """Plain values, as a checkpoint keeps them. NaN marks what could not be computed."""
+
+    true_error: float
+    exact: bool
+    estimates: list[float]
+    ends: list[list[float]]
+    reasons: dict[str, str]
+    """Why an estimator or an interval gave nothing, by its name; under "" if the fit failed."""
+    remark: str
+    """The first warning that `assess` would have given."""
+
+
+class WantedInterval(NamedTuple):
+    method: str
+    estimator: str
+    level: float
+
+    @property
+    def name(self) -> str:
+        return f"{self.method}:{self.estimator}"
+
+
+@dataclass(frozen=True, eq=False)
+class Protocol:
+    """What is done with each sample."""
+
+    options: Options
+    estimators: tuple[str, ...]
+    intervals: tuple[WantedInterval, ...]
+
+    def draw(self, scenario: Scenario, number: int) -> tuple[Draw, int]:
+        """A trial's rows, and the seed of its resamples."""
+        rng = np.random.default_rng(np.random.SeedSequence(self.options.seed, spawn_key=(number,)))
+        seed = int(rng.integers(2**53))
+        return scenario.draw(rng), seed
+
+    def fit(self, scenario: Scenario, draw: Draw, seed: int) -> Evidence:
+        if not draw.sample.sizes.all():
+            raise DataError("A class had no row. Draw more rows, or give a size for each class.")
+        rule, sample, _ = adapt_to_rule(scenario.rule, draw.sample)
+        return replace(self.options, rng=seed).evidence(rule, sample)
+
+    def run(self, task: tuple[Scenario, range]) -> list[Trial]:
+        scenario, numbers = task
+        return [self._trial(scenario, number) for number in numbers]
+
+    def _trial(self, scenario: Scenario, number: int) -> Trial:
+        draw, seed = self.draw(scenario, number)
+        estimates = [np.nan] * len(self.estimators)
+        ends = [[np.nan, np.nan] for _ in self.intervals]
+        try:
+            evidence = self.fit(scenario, draw, seed)
+            truth = scenario.true_errors(evidence, draw, drops_rows(scenario.rule))
+        except DataError as error:
+            return Trial(np.nan, False, estimates, ends, {"": str(error)}, "")
+        reasons: dict[str, Any] = {}
+        for place, name in enumerate(self.estimators):
+            try:
+                estimates[place] = evaluate(evidence, name).error
+            except NotApplicable as reason:
+                reasons[name] = str(reason)
+        for place, wanted in enumerate(self.intervals):
+            try:
+                ends[place] = [float(end) for end in interval(evidence, *wanted)]
+            except NotApplicable as reason:
+                reasons[wanted.name] = str(reason)
+        remark = next(iter(evidence.notes), "")
+        exact = scenario.has_formula(evidence)
+        return Trial(float(truth[0]), exact, estimates, ends, reasons, remark)
