@@ -1,0 +1,109 @@
+"""The kinds of population, and the one extra rule, that the grids are made of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from sklearn import datasets as toy
+from sklearn.base import BaseEstimator, ClassifierMixin
+from statsmodels.datasets import anes96, fair
+
+import misclass as mc
+
+
+def apart(delta, p, g=2):
+    """Means `delta` apart, spread over all variables; more than two make a regular simplex."""
+    if g == 2:
+        return np.outer([0, delta], np.ones(p)) / np.sqrt(p)
+    return np.eye(g, p) * delta / np.sqrt(2)
+
+
+def normal(delta, p, g=2, priors=None):
+    return mc.Gaussian(apart(delta, p, g), np.eye(p), priors)
+
+
+def spread(delta, p, variance):
+    """The second class has this variance, and the first has 1."""
+    return mc.Gaussian(apart(delta, p), [np.eye(p), variance * np.eye(p)])
+
+
+def circular(delta, p, neighbours, variance):
+    ring = np.eye(p) + neighbours * (np.roll(np.eye(p), 1, 0) + np.roll(np.eye(p), -1, 0))
+    return mc.Gaussian(apart(delta, p), [ring, variance * ring])
+
+
+def heavy(delta, p, df, g=2):
+    return mc.StudentT(apart(delta, p, g), np.eye(p), df=df)
+
+
+def skewed(delta, p, sigma=1.0):
+    return mc.LogNormal(sigma * apart(delta, p), sigma**2 * np.eye(p))
+
+
+@dataclass
+class Independent:
+    """Two classes of independent variables, with one parameter of a NumPy law for each class."""
+
+    law: str
+    p: int
+    parameters: tuple
+
+    def __call__(self, sizes, rng):
+        y = np.repeat([0, 1], sizes)
+        values, shape = np.array(self.parameters)[y, None], (len(y), self.p)
+        if self.law == "binary":
+            return rng.random(shape) < values, y
+        if self.law == "uniform":
+            return rng.random(shape) + values, y
+        return getattr(rng, self.law)(values, shape), y
+
+
+@dataclass
+class Disturbed:
+    """Gaussian classes, in which a share of rows is moved, scattered or given the wrong label."""
+
+    kind: str
+    delta: float
+    p: int
+    share: float
+
+    def __call__(self, sizes, rng):
+        X, y = normal(self.delta, self.p).sample(sizes, rng=rng)
+        hit, step = rng.random(len(y)) < self.share, apart(self.delta, self.p)[1]
+        if self.kind == "outliers":
+            X[hit] += 6 * rng.standard_normal((hit.sum(), self.p))
+        elif self.kind == "mislabelled":
+            X[hit] += np.outer(1 - 2 * y[hit], step)
+        else:  # the second class has a second mode
+            X[hit & (y == 1)] += 2 * step
+        return X, y
+
+
+class NearestNeighbour(ClassifierMixin, BaseEstimator):
+    """The plainest overfitter, without the checks that make scikit-learn's slow to refit."""
+
+    def fit(self, X, y):
+        self.X_, self.y_, self.classes_ = X, y, np.unique(y)
+        return self
+
+    def predict(self, X):
+        return self.y_[cdist(X, self.X_).argmin(axis=1)]
+
+
+def real(name, columns=slice(None)):
+    """Data that come with misclass, scikit-learn or statsmodels."""
+    if name == "pbc":
+        return mc.Subsamples(mc.datasets.load("pbc"), f"cirrhosis ~ {columns}")
+    if name == "affairs":
+        table = fair.load_pandas().data
+        X, y = table.drop(columns="affairs").to_numpy(), table["affairs"].to_numpy() > 0
+    elif name == "votes":
+        table = anes96.load_pandas().data
+        X, y = (
+            table[["selfLR", "ClinLR", "DoleLR", "age", "educ"]].to_numpy(),
+            table["vote"].to_numpy(),
+        )
+    else:
+        X, y = getattr(toy, f"load_{name}")(return_X_y=True)
+    y = {"diabetes": y > np.median(y), "digits": y % 2}.get(name, y)
+    return mc.Subsamples(X[:, columns], y)
