@@ -11,6 +11,7 @@ import typer
 
 import misclass
 from misclass.cli.assess import assess
+from misclass.cli.check_r import check_r
 from misclass.cli.command import command
 from misclass.cli.compare import compare
 
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 app.command("assess")(command(assess))
 app.command("compare")(command(compare))
+app.command("check-r")(command(check_r))
 
 
 def _show_version(wanted: bool) -> None:

@@ -15,6 +15,14 @@ Jobs = Annotated[
     int | None, Option(metavar="N", help="Cores to use. Default: all, if the work repays it.")
 ]
 Resamples = Annotated[int, Option(min=1, metavar="N", help="The number of resamples.")]
+Prevalence = Annotated[
+    str | None,
+    Option(
+        metavar="SHARES",
+        help="The classes' weights in the overall error: sample, or as for --priors.",
+    ),
+]
+Level = Annotated[float, Option(metavar="X", help="That of the intervals.")]
 
 
 @dataclass
@@ -24,14 +32,8 @@ class Resampling:
         str, Option(metavar="separate|mixture", help="Resample within classes, or from all rows.")
     ] = "separate"
     balanced: Annotated[bool, Option(help="Whether every row is drawn equally often.")] = True
-    prevalence: Annotated[
-        str | None,
-        Option(
-            metavar="SHARES",
-            help="The classes' weights in the overall error: sample, or as for --priors.",
-        ),
-    ] = None
-    confidence_level: Annotated[float, Option(metavar="X", help="That of the intervals.")] = 0.95
+    prevalence: Prevalence = None
+    confidence_level: Level = 0.95
     seed: Seed = None
     jobs: Jobs = None
 
