@@ -64,7 +64,7 @@ class Options:
             self.engine,
         )
         refitter = fit_rule(rule, sample, self.seed)
-        given = priors_option(refitter.rule)
+        given = priors_option(rule)
         priors = None if given is None else class_shares(given, sample.classes)
         evidence = Evidence(refitter, settings, self._prevalence(priors, sample), priors)
         evidence.notes += [*sample.notes, *refitter.notes]
