@@ -34,7 +34,7 @@ variants = {"baseline": []} | ({"avx2": AVX2, "avx512": AVX512} if wide_kernels 
 setup(
     packages=[*find_packages("src"), "misclass.rbridge"],
     package_dir={"misclass": "src/misclass", "misclass.rbridge": "rbridge"},
-    package_data={"": ["py.typed", "*.pyi", "*.csv", "*.md", "*.R", "*.html"]},
+    package_data={"": ["py.typed", "*.pyi", "*.csv", "*.md", "*.R", "templates/*.html"]},
     include_package_data=False,
     options={"build_ext": {"parallel": os.cpu_count()}},
     ext_modules=cythonize(

@@ -1,7 +1,7 @@
 """How often will a discriminant rule fitted on a small sample misclassify new cases?
 
 The names in `__all__` are the public interface, with those of `misclass.theory`,
-`misclass.datasets` and `misclass.rbridge`. Every other module is private.
+`misclass.datasets`, `misclass.plots` and `misclass.rbridge`. Every other module is private.
 """
 
 from importlib import import_module
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from misclass._errors import DataError, DataWarning
 
 if TYPE_CHECKING:
-    from misclass import datasets, theory
+    from misclass import datasets, plots, theory
     from misclass.analysis.assess import assess, error_rate
     from misclass.analysis.assessment import Assessment
     from misclass.analysis.compare import Comparison, compare
@@ -43,6 +43,7 @@ __all__ = [
     "compare",
     "datasets",
     "error_rate",
+    "plots",
     "read",
     "resample",
     "simulate",
@@ -72,7 +73,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("datasets", "rbridge", "theory"):
+    if name in ("datasets", "plots", "rbridge", "theory"):
         return import_module(f"misclass.{name}")
     if name == "__version__":
         return import_module("importlib.metadata").version("misclass")

@@ -21,7 +21,7 @@ from misclass.estimators.catalogue import (
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import HEADLINE_ESTIMATOR, HEADLINE_INTERVAL, interval
-from misclass.report.text import left_out_sentence
+from misclass.report.phrases import left_out_sentence
 from misclass.theory.checks import proportion
 
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ import pandas as pd
 from misclass._arrays import Floats
 from misclass._errors import DataError, listed, require_choice, warn
 from misclass.analysis.record import assessment_record
+from misclass.analysis.result import Plots, Result
 from misclass.data.prepare import row_index
 from misclass.estimators.assumptions import Check, checks
 from misclass.estimators.catalogue import ESTIMATORS, evaluate, refusing
@@ -22,13 +23,15 @@ from misclass.estimators.intervals import INTERVALS, Interval, interval
 from misclass.estimators.optimism import apparent_bias
 from misclass.estimators.percentiles import replicates
 from misclass.estimators.standard_error import STANDARD_ERRORS
-from misclass.report.text import assessment_text
 from misclass.rules.base import warn_of_empty_rows
 from misclass.theory.checks import proportion
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Assessment:
+class Assessment(Result):
     """A fitted rule and the estimates of its error. `assess` makes it, and it never changes.
 
     The error is for new rows like the sample's, each classified on the variables that it has.
@@ -216,12 +219,33 @@ class Assessment:
         """The results as plain values for JSON, with a `format` version. NaN becomes None."""
         return assessment_record(self)
 
-    def summary(self) -> str:
-        """The rule, the rows, the estimate with its interval, the table and the checks."""
-        return assessment_text(self.to_dict())
+    def plot(
+        self, kind: str = "estimators", *, estimator: str | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw a plot, and return its Matplotlib axes.
 
-    def __repr__(self) -> str:
-        return self.summary()
+        Parameters
+        ----------
+        kind : str
+            "estimators", with the headline and its interval; "bootstrap", each resample's error;
+            "scores", by class and with the cut-off; or "missing", the patterns of gaps.
+        estimator : str, optional
+            With "bootstrap", draws the distribution that `replicates` gives.
+        ax : Matplotlib axes, optional
+            By default a new figure is made.
+        """
+        if estimator is not None and kind != "bootstrap":
+            raise DataError("estimator= is for the bootstrap distribution. Add kind='bootstrap'.")
+        return self._plot(self._plots(estimator), kind, ax)
+
+    def _plots(self, estimator: str | None = None) -> Plots:
+        from misclass.analysis.drawings import assessment_plots
+
+        return assessment_plots(self, estimator)
+
+    def _reported_plots(self) -> list[str]:
+        gaps = self._evidence.sample.patterns.has_gaps
+        return [kind for kind in self._plots() if gaps or kind != "missing"]
 
     def _names(self) -> pd.Index:
         return pd.Index(list(self._estimates), name="estimator")

@@ -3,21 +3,25 @@
 from copy import deepcopy
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from misclass._errors import listed
 from misclass.analysis.choice import describe_rule
-from misclass.analysis.record import plain, setting_record
+from misclass.analysis.record import model_record, plain, setting_record
+from misclass.analysis.result import Plots, Result
 from misclass.estimators import intervals
 from misclass.estimators.catalogue import ESTIMATORS, evaluate, refusing
 from misclass.estimators.paired import Member, Panel, difference_interval
-from misclass.report.text import comparison_text, left_out_sentence
+from misclass.report.phrases import left_out_sentence
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Result):
     """Several rules' errors on the same rows and resamples. It never changes."""
 
     _record: dict[str, Any]
@@ -85,12 +89,15 @@ class Comparison:
         """The results as plain values for JSON, with a `format` version. NaN becomes None."""
         return deepcopy(self._record)
 
-    def summary(self) -> str:
-        """The rules, their errors, the differences, and which of those the sample establishes."""
-        return comparison_text(self._record)
+    def plot(self, kind: str = "errors", *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the rules' "errors" or their "differences", and return the Matplotlib axes."""
+        return self._plot(self._plots(), kind, ax)
 
-    def __repr__(self) -> str:
-        return self.summary()
+    def _plots(self) -> Plots:
+        from misclass.report.plots.comparison import differences, errors
+
+        record = self._record
+        return {"errors": lambda: errors(record), "differences": lambda: differences(record)}
 
     def _rows(self) -> list[dict[str, Any]]:
         return list(self._record["table"].values())
@@ -116,6 +123,7 @@ def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> di
             "by_pattern": found.errors[groups.patterns],
             "call": " ".join(repr(member.refitter.rule).split()),
             "description": _describe(member, panel),
+            "model": model_record(member),
         }
     differences = []
     for first, second in combinations(table, 2):
@@ -126,6 +134,7 @@ def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> di
         paired = difference_interval(gap, discordance, groups.effective_size, level)
         differences.append({"rule": second, "versus": first, "difference": gap, "interval": paired})
     record = {
+        "kind": "comparison",
         **setting_record(panel.first, panel.sample),
         "confidence_level": level,
         "estimator": estimator,

@@ -11,6 +11,8 @@ from misclass.data.sample import Sample
 from misclass.estimators.catalogue import ESTIMATORS, evaluate
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import INTERVALS
+from misclass.rules.chung_han import ChungHan
+from misclass.rules.discriminant import LDA
 
 if TYPE_CHECKING:
     from misclass.analysis.assessment import Assessment
@@ -52,15 +54,38 @@ def setting_record(evidence: Evidence, sample: Sample) -> dict[str, Any]:
         "dropped": dict(sample.dropped),
         "n_resamples": settings.n_resamples,
         "sampling": settings.sampling if settings.counts is None else "given",
+        "n_strata": len(evidence.strata()) if settings.counts is None else None,
         "balanced": evidence.plan().balanced,
         "seed": settings.seed,
+    }
+
+
+def model_record(evidence: Evidence) -> dict[str, Any] | None:
+    """A built-in rule's options, for putting it in words."""
+    if evidence.fits is None:
+        return None
+    rule, recipe = evidence.refitter.rule, evidence.fits.recipe
+    combined = isinstance(rule, ChungHan)
+    base = (rule.base or LDA()) if combined else rule
+    return {
+        "quadratic": recipe.model.quadratic,
+        "covariance": base.covariance if isinstance(base.covariance, str) else "known",
+        "shrinkage": base.shrinkage,
+        "missing": None if combined else rule.missing,
+        "priors": recipe.priors,
+        "block": np.array(evidence.sample.columns)[recipe.block],
+        "weight": evidence.fits.weight[0],
+        "weight_given": recipe.weight is not None,
+        "cutoff": recipe.cutoff,
     }
 
 
 def assessment_record(result: "Assessment") -> dict[str, Any]:
     evidence, groups = result._evidence, result._evidence.groups
     fitted, headline = evidence.refitter.rule, evaluate(evidence, result.estimator)
+    left_one_out = "loo" in result._estimates and not isnan(result._estimates["loo"].error)
     record = {
+        "kind": "assessment",
         **setting_record(evidence, evidence.sample),
         "estimate": result.estimate,
         "interval": result.interval,
@@ -76,6 +101,7 @@ def assessment_record(result: "Assessment") -> dict[str, Any]:
             "description": describe_rule(fitted),
             "reason": result._reason,
             "priors": None if evidence.fits is None else evidence.fits.priors[0],
+            "model": model_record(evidence),
         },
         "n_failed": result.n_failed,
         "table": {
@@ -89,6 +115,7 @@ def assessment_record(result: "Assessment") -> dict[str, Any]:
             }
             for name, found in result._estimates.items()
         },
+        "confusion": result.confusion.to_numpy() if left_one_out else None,
         "checks": result.checks.to_dict(orient="index"),
         "notes": result.notes,
     }

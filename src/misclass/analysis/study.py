@@ -2,8 +2,9 @@
 
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,12 @@ import pandas as pd
 from misclass._arrays import Floats
 from misclass._errors import DataError
 from misclass.analysis.record import plain
+from misclass.analysis.result import Plots, Result
 from misclass.analysis.scenario import Scenario
 from misclass.analysis.trials import Protocol, Trial
-from misclass.report.study_text import study_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 FORMAT = 1
 """Keys may be added within a version, but none is removed or changes its meaning."""
@@ -25,7 +29,7 @@ _INTERVAL = ("interval", "estimator", "confidence_level")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study:
+class Study(Result):
     """Estimates and intervals beside the true error. `simulate` makes it, and it never changes.
 
     Every table begins with the columns `population`, `sizes` and `rule`, which name the setting.
@@ -84,12 +88,14 @@ class Study:
         """The settings and both tables as plain values for JSON, with a `format` version."""
         return deepcopy(self._record)
 
-    def summary(self) -> str:
-        """For each setting, the true error, the estimators and the intervals."""
-        return study_text(self._record)
+    def plot(self, kind: str = "rmse", *, ax: "Axes | None" = None) -> "Axes":
+        """Draw "rmse", "bias", "coverage" or "width", and return the Matplotlib axes."""
+        return self._plot(self._plots(), kind, ax)
 
-    def __repr__(self) -> str:
-        return self.summary()
+    def _plots(self) -> Plots:
+        from misclass.report.plots.study import KINDS, figures
+
+        return {kind: partial(figures, self._record, kind) for kind in KINDS}
 
     def _frame(self, key: str, labels: tuple[str, ...], figures: tuple[str, ...]) -> pd.DataFrame:
         frame = pd.DataFrame(self._record[key], columns=[*_SETTING, *labels, *figures, *_COUNTS])

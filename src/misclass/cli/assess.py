@@ -10,6 +10,7 @@ from misclass._errors import DataError
 from misclass.cli.console import show, show_json
 from misclass.cli.options import Json, Resampling
 from misclass.cli.prediction import Prediction
+from misclass.cli.report import Report
 from misclass.cli.rule import RuleOptions
 from misclass.cli.source import Source
 from misclass.cli.values import comma_list
@@ -20,6 +21,7 @@ def assess(
     rule_options: RuleOptions,
     resampling: Resampling,
     prediction: Prediction,
+    report: Report,
     estimators: Annotated[
         str | None, Option(metavar="NAMES", help="The rows of the table, as loo,632+ or all.")
     ] = None,
@@ -36,6 +38,7 @@ def assess(
     """
     if json and prediction.is_printed:
         raise DataError("--json and the classified rows cannot both be printed. Add --output FILE.")
+    report.check([*source.inputs, *prediction.inputs], prediction.output)
     new = prediction.read(source)
     table, target = source.load(reads_another=new is not None)
     rule, reason = rule_options.build(table, target)
@@ -52,6 +55,7 @@ def assess(
         result = replace(result, _reason=reason)
     if new is not None:
         prediction.write(result, new, source)
+    report.write(result)
     if json:
         show_json(result.to_dict())
     elif not prediction.is_printed:

@@ -9,6 +9,7 @@ import misclass
 from misclass._errors import DataError, require_choice
 from misclass.cli.console import show, show_json
 from misclass.cli.options import Json, Resampling
+from misclass.cli.report import Report
 from misclass.cli.rule import Priors, RuleOptions
 from misclass.cli.source import Source
 from misclass.cli.values import comma_list, shares
@@ -19,6 +20,7 @@ _NUMERIC_OPTIONS = ("shrinkage", "weight", "cutoff")
 def compare(
     source: Source,
     resampling: Resampling,
+    report: Report,
     rule: Annotated[
         list[str] | None,
         Option(
@@ -36,6 +38,7 @@ def compare(
     misclass compare --example pbc
     misclass compare trial.csv --target outcome --rule lda --rule qda:shrinkage=0.2
     """
+    report.check(source.inputs)
     table, target = source.load()
     chosen: dict[str, Any]
     if rule:
@@ -45,6 +48,7 @@ def compare(
     else:
         chosen = {"priors": shares("--priors", priors, table, target)}
     result = misclass.compare(table, target, **chosen, **resampling.arguments(table, target))
+    report.write(result)
     if json:
         show_json(result.to_dict())
     else:

@@ -1,0 +1,97 @@
+"""What the report of an assessment says."""
+
+from misclass.report.blocks import Block, Facts, Paragraph, Record, Table, filled
+from misclass.report.phrases import (
+    capitalised,
+    counted,
+    interval_name,
+    new_rows,
+    number,
+    p_value,
+    some,
+    span,
+)
+from misclass.report.setting import notes, resampling_sentences, rows_and_columns
+
+_MOST_PATTERNS = 6
+_MOST_CLASSES_ACROSS = 8
+
+
+def title(record: Record) -> str:
+    return f"The error of a rule for {record['target']}"
+
+
+def summary(record: Record) -> list[Block]:
+    rule = record["rule"]
+    because = f", chosen because {rule['reason']}" if rule["reason"] else ""
+    headline = (
+        f"The rule is estimated to misclassify {record['estimate']:.1%} of {new_rows(record)} "
+        f"({interval_name(record)} {span(record['interval'], '.1%')}; "
+        f"{record['estimator_title']}, {record['interval_title']})."
+    )
+    return filled(
+        Facts(
+            [("Rule", f"{capitalised(rule['description'])}{because}."), *rows_and_columns(record)]
+        ),
+        Paragraph(headline, leading=True),
+        _groups(record),
+        _estimators(record),
+        Paragraph(resampling_sentences(record)),
+        _checks(record),
+        notes(record),
+    )
+
+
+def details(record: Record) -> list[Block]:
+    """What an export has room for, and a terminal has not."""
+    labels = [str(label) for label in record["classes"]]
+    if record["confusion"] is None or len(labels) > _MOST_CLASSES_ACROSS:
+        return []
+    rows = [
+        (label, *(f"{count:,}" for count in counts))
+        for label, counts in zip(labels, record["confusion"], strict=True)
+    ]
+    caption = "Leave-one-out counts, with a column for each predicted class."
+    return [Table(caption, ("true class", *labels), rows, range(1, 1 + len(labels)))]
+
+
+def _groups(record: Record) -> Table:
+    names = [f"class {label}" for label in record["classes"]]
+    rows = list(zip(names, record["class_sizes"], record["estimate_by_class"], strict=True))
+    patterns = zip(record["patterns"].items(), record["estimate_by_pattern"], strict=True)
+    if list(record["patterns"]) != ["complete"]:
+        commonest = sorted(patterns, key=lambda item: -item[0][1])[:_MOST_PATTERNS]
+        rows += [(some(name.split(", "), 4), size, error) for (name, size), error in commonest]
+    hidden = len(record["patterns"]) - _MOST_PATTERNS
+    return Table(
+        f"The estimated error within groups of rows ({record['estimator_title']}).",
+        ("among", "rows", "error"),
+        [(name, f"{size:,}", number(error)) for name, size, error in rows],
+        (1, 2),
+        [f"Not shown: {counted(hidden, 'rarer pattern')}."] if hidden > 0 else [],
+    )
+
+
+def _estimators(record: Record) -> Table:
+    rows = [
+        (name, number(row["error"]), number(row["mc_se"] or None), row["title"])
+        for name, row in record["table"].items()
+        if row["error"] is not None
+    ]
+    by_note: dict[str, list[str]] = {}
+    for name, row in record["table"].items():
+        if row["note"]:
+            by_note.setdefault(row["note"], []).append(name)
+    return Table(
+        "The overall error by each estimator, with its Monte Carlo standard error.",
+        ("estimator", "error", "mc_se", "method"),
+        rows,
+        (1, 2),
+        [f"{', '.join(names)}: {note}" for note, names in by_note.items()],
+    )
+
+
+def _checks(record: Record) -> Table:
+    checks = record["checks"].items()
+    rows = [(name, p_value(row["p_value"]), row["finding"]) for name, row in checks]
+    return Table("Checks of the assumptions.", ("check", "p", "finding"), rows, (1,))

@@ -1,0 +1,61 @@
+"""Put a record's report together, at the length that each format has room for."""
+
+import platform
+from collections.abc import Callable, Iterable
+from importlib.metadata import version
+from typing import NamedTuple
+
+from misclass.report import assessment, comparison, methods, study
+from misclass.report.blocks import Block, Bullets, Facts, Heading, Paragraph, Record
+from misclass.report.references import Citations
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "statsmodels")
+
+
+class _Writer(NamedTuple):
+    title: Callable[[Record], str]
+    summary: Callable[[Record], list[Block]]
+    methods: Callable[[Record, Citations], Iterable[str]]
+    details: Callable[[Record], list[Block]] = lambda record: []
+
+
+_WRITERS = {
+    "assessment": _Writer(
+        assessment.title, assessment.summary, methods.of_assessment, assessment.details
+    ),
+    "comparison": _Writer(comparison.title, comparison.summary, methods.of_comparison),
+    "study": _Writer(study.title, study.summary, methods.of_study),
+}
+
+
+class Document:
+    def __init__(self, record: Record) -> None:
+        self._record, self._writer = record, _WRITERS[record["kind"]]
+
+    def title(self) -> str:
+        return self._writer.title(self._record)
+
+    def summary(self) -> list[Block]:
+        return self._writer.summary(self._record)
+
+    def results(self) -> list[Block]:
+        return [*self.summary(), *self._writer.details(self._record)]
+
+    def paragraph(self) -> tuple[str, list[str]]:
+        """The methods, and their references."""
+        cite = Citations()
+        return " ".join(self._writer.methods(self._record, cite)), cite.references()
+
+    def methods(self) -> list[Block]:
+        paragraph, references = self.paragraph()
+        cited: list[Block] = [Heading("References"), Bullets(references)] if references else []
+        return [Heading("Methods"), Paragraph(paragraph), *cited]
+
+    def provenance(self) -> list[Block]:
+        versions = [
+            f"misclass {self._record['version']}",
+            f"Python {platform.python_version()}",
+            *(f"{name} {version(name)}" for name in _LIBRARIES),
+        ]
+        facts = [("Seed", str(self._record["seed"])), ("Versions", ", ".join(versions))]
+        return [Heading("To repeat this"), Facts(facts)]

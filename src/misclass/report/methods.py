@@ -1,0 +1,207 @@
+"""A paragraph for the methods section of a paper."""
+
+from collections.abc import Callable, Iterator
+
+from misclass.report import study
+from misclass.report.blocks import Record
+from misclass.report.comparison import verdict
+from misclass.report.phrases import (
+    class_shares,
+    class_sizes,
+    counted,
+    interval_name,
+    left_out_sentences,
+    resamples,
+    some,
+    span,
+)
+from misclass.report.references import OF_ESTIMATOR, Citations
+
+_ESTIMATORS = {"632+": "the .632+ bootstrap{0} from {1}, with the whole rule refitted to each"}
+"""The headline estimators in words. {0} is the citation, and {1} describes the resamples."""
+
+_INTERVALS = {
+    "wilson": ("Wilson's score interval{0}, with the estimate as the proportion", "Wilson 1927")
+}
+
+_COVARIANCES = {
+    "diagonal": "The variables were taken as uncorrelated within classes.",
+    "circular": "The covariance matrix was taken to be circular{0}.",
+    "known": "The covariance matrix was taken as known.",
+}
+
+
+def of_assessment(record: Record, cite: Citations) -> Iterator[str]:
+    rule = record["rule"]
+    yield from _sample(record)
+    if rule["model"] is None:
+        yield f"The rule was the scikit-learn classifier {rule['call']}."
+    else:
+        yield from _gaussian_rule(record, cite)
+    yield f"The error rate on new rows was estimated by {_estimator(record, cite)}."
+    yield from _strata_and_weights(record)
+    yield f"The {interval_name(record)} is {_interval(record, cite)}."
+    yield (
+        f"The estimated error rate was {record['estimate']:.1%} "
+        f"({interval_name(record)} {span(record['interval'], '.1%')})."
+    )
+    yield _software(record)
+
+
+def of_comparison(record: Record, cite: Citations) -> Iterator[str]:
+    yield from _sample(record)
+    rules = [
+        f"'{name}', {row['description']}{cite(*_sources(row['model']))}"
+        for name, row in record["table"].items()
+    ]
+    yield f"We compared {len(rules)} rules: {'; '.join(rules)}."
+    yield from _compared_priors(record)
+    yield f"Each error rate on new rows was estimated by {_estimator(record, cite)}."
+    yield "All rules were fitted to the same resamples and tested on the same rows."
+    yield from _strata_and_weights(record)
+    yield f"A rule's {interval_name(record)} is {_interval(record, cite)}."
+    yield (
+        "That of a difference is a normal interval for paired proportions, from the share of "
+        "out-of-bag rows that just one of the two rules misclassified, with one row added in "
+        "favour of each. No adjustment was made for multiple comparisons."
+    )
+    yield verdict(record)
+    yield _software(record)
+
+
+def of_study(record: Record, cite: Citations) -> Iterator[str]:
+    settings = record["settings"]
+
+    def each(words: Callable[[Record], str]) -> str:
+        return some(dict.fromkeys(map(words, settings)), separator="; ")
+
+    where = f" in each of {len(settings)} settings" if len(settings) > 1 else ""
+    yield f"We drew {record['n_trials']:,} training samples{where}."
+    yield f"Population: {each(study.population)}."
+    yield f"Rows: {each(_design)}."
+    if record["block"] is not None:
+        yield study.missing_block(record)
+    yield f"Rule: {each(_studied_rule)}."
+    yield f"Each fitted rule's true error was {each(study.truth)}."
+    names = [f"{name}{cite(OF_ESTIMATOR.get(name))}" for name in record["estimators"]]
+    yield (
+        "Bias, standard deviation and root mean squared error are those of the estimate less the "
+        f"true error, for {', '.join(names)}."
+    )
+    if record["intervals"]:
+        yield "Coverage is the share of samples whose interval held the true error."
+    yield f"A bootstrap used {resamples({**record, 'n_failed': 0})}."
+    yield from record["notes"]
+    yield _software(record)
+
+
+def _studied_rule(setting: Record) -> str:
+    return (
+        "that which misclass chooses by default"
+        if setting["rule"] == "default"
+        else setting["rule"]
+    )
+
+
+def _design(setting: Record) -> str:
+    sizes = setting["class_sizes"]
+    if isinstance(sizes, int):
+        return f"{sizes:,} with random classes"
+    return f"{' + '.join(f'{size:,}' for size in sizes)} by class"
+
+
+def _software(record: Record) -> str:
+    return f"We used the Python package misclass {record['version']}, with seed {record['seed']}."
+
+
+def _sample(record: Record) -> Iterator[str]:
+    yield (
+        f"The sample had {record['n_used']:,} rows ({class_sizes(record)}) and "
+        f"{counted(len(record['columns']), 'variable')} ({some(record['columns'])})."
+    )
+    for sentence in left_out_sentences(record):
+        yield f"A further {sentence}"
+    if incomplete := record["n_used"] - record["patterns"].get("complete", 0):
+        yield f"Of the rows used, {incomplete:,} had missing values."
+
+
+def _sources(model: Record | None) -> list[str]:
+    if model is None:
+        return []
+    if not model["block"]:
+        return ["Smith 1947" if model["quadratic"] else "Anderson 1984"]
+    return ["Chung and Han 2009" if model["quadratic"] else "Chung and Han 2000"]
+
+
+def _gaussian_rule(record: Record, cite: Citations) -> Iterator[str]:
+    model = record["rule"]["model"]
+    form, source = "quadratic" if model["quadratic"] else "linear", cite(*_sources(model))
+    if model["block"]:
+        yield (
+            f"The rule was a weighted sum of two {form} discriminant functions{source}: one "
+            f"fitted to the complete rows with all variables (weight {model['weight']:.2f}, "
+            f"{'fixed beforehand' if model['weight_given'] else 'estimated from the data'}), and "
+            f"one to all rows without {some(model['block'])}. A row that lacks that block is "
+            "classified by the second alone."
+        )
+    else:
+        yield f"The rule was {form} discriminant analysis{source}."
+        if list(record["patterns"]) != ["complete"]:
+            yield _treatment_of_gaps(model)
+    if sentence := _COVARIANCES.get(model["covariance"]):
+        yield sentence.format(cite("Han 1970") if model["covariance"] == "circular" else "")
+    if model["shrinkage"]:
+        yield f"Correlations were shrunk toward zero by the fraction {model['shrinkage']:g}."
+    if model["cutoff"]:
+        yield f"The cut-off on the log posterior odds was {model['cutoff']:g}."
+    yield f"The prior probabilities were {_priors(record, model)}."
+
+
+def _priors(record: Record, model: Record) -> str:
+    given = model["priors"]
+    return "the class proportions" if given is None else f"set to {class_shares(record, given)}"
+
+
+def _compared_priors(record: Record) -> Iterator[str]:
+    users: dict[str, list[str]] = {}
+    for name, row in record["table"].items():
+        if row["model"] is not None:
+            users.setdefault(_priors(record, row["model"]), []).append(f"'{name}'")
+    for priors, names in users.items():
+        whose = "" if len(names) == len(record["table"]) else f" of {', '.join(names)}"
+        yield f"The prior probabilities{whose} were {priors}."
+
+
+def _treatment_of_gaps(model: Record) -> str:
+    fitted = (
+        "by maximum likelihood from every observed value, which assumes that values are missing "
+        "at random"
+        if model["missing"] == "ml"
+        else "from the complete rows"
+    )
+    return f"Its parameters were estimated {fitted}. A row is classified on the variables it has."
+
+
+def _estimator(record: Record, cite: Citations) -> str:
+    name = record["estimator"]
+    source = cite(OF_ESTIMATOR.get(name))
+    if name not in _ESTIMATORS:
+        return f"the method '{name}', {record['estimator_title']}{source}"
+    drawn = resamples(record, cite("Davison et al. 1986") if record["balanced"] else "")
+    return _ESTIMATORS[name].format(source, drawn)
+
+
+def _interval(record: Record, cite: Citations) -> str:
+    words, source = _INTERVALS[record["interval_method"]]
+    return words.format(cite(source))
+
+
+def _strata_and_weights(record: Record) -> Iterator[str]:
+    resampled = record["estimator"] in _ESTIMATORS and record["sampling"] == "separate"
+    if resampled and record["n_strata"] > len(record["classes"]):
+        yield "Within a class, complete and incomplete rows were resampled separately."
+    if not record["pooled"]:
+        yield (
+            "The classes' error rates were weighted by the shares "
+            f"{class_shares(record, record['prevalence'])}."
+        )

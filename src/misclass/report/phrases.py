@@ -1,0 +1,72 @@
+"""Numbers and sentences that several reports share."""
+
+from collections.abc import Iterable, Sequence
+
+from misclass.report.blocks import Record
+
+
+def number(value: float | None, form: str = ".4f") -> str:
+    return "-" if value is None else format(value, form)
+
+
+def span(ends: Sequence[float], form: str = ".4f") -> str:
+    return f"{ends[0]:{form}} to {ends[1]:{form}}"
+
+
+def p_value(value: float | None) -> str:
+    return "<0.001" if value is not None and value < 0.001 else number(value, ".3f")
+
+
+def some(items: Iterable[str], most: int = 12, separator: str = ", ") -> str:
+    items = list(items)
+    rest = f" and {len(items) - most:,} more" if items[most:] else ""
+    return separator.join(items[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def interval_name(record: Record) -> str:
+    return f"{100 * record['confidence_level']:g}% interval"
+
+
+def class_sizes(record: Record) -> str:
+    sizes = zip(record["classes"], record["class_sizes"], strict=True)
+    return f"{record['target']}: {some(f'{size:,} {label}' for label, size in sizes)}"
+
+
+def class_shares(record: Record, shares: Sequence[float]) -> str:
+    pairs = zip(record["classes"], shares, strict=True)
+    return some(f"{label} {share:.3g}" for label, share in pairs)
+
+
+def new_rows(record: Record) -> str:
+    """The rows that an overall error is for."""
+    if record["pooled"]:
+        return "new rows like these"
+    return f"new rows with classes in the shares {class_shares(record, record['prevalence'])}"
+
+
+def left_out_sentence(count: int, why: str) -> str:
+    return f"{counted(count, 'row')} {why} {'was' if count == 1 else 'were'} left out."
+
+
+def left_out_sentences(record: Record) -> list[str]:
+    return [left_out_sentence(count, why) for why, count in record["dropped"].items()]
+
+
+def resamples(record: Record, citation: str = "") -> str:
+    """How many resamples there were, and of what kind."""
+    drawn = {
+        "separate": "drawn within classes",
+        "mixture": "drawn from all rows",
+        "given": "from the given plan",
+    }[record["sampling"]]
+    failed = f", of which {record['n_failed']:,} could not be fitted" if record["n_failed"] else ""
+    noun = "balanced resample" if record["balanced"] else "resample"
+    return f"{counted(record['n_resamples'], noun)}{citation} {drawn}{failed}"
