@@ -37,17 +37,17 @@ class Checkpoint:
     def _read_manifest(self) -> dict[str, Any]:
         try:
             stored = json.loads(self._manifest.read_bytes())
-            found, _ = stored["format"], stored["settings"]["seed"]
+            found = stored["format"]
+            if found == FORMAT:
+                return {"seed": stored["settings"]["seed"], **stored["settings"]}
         except (OSError, ValueError, LookupError, TypeError):
             raise DataError(
                 f"'{self._folder}' holds files, but no readable checkpoint. Name an empty folder."
             ) from None
-        if found != FORMAT:
-            raise DataError(
-                f"The checkpoint in '{self._folder}' has format {found!r}, and this version of "
-                f"misclass reads format {FORMAT}. Use the version that wrote it, or a new folder."
-            )
-        return stored["settings"]
+        raise DataError(
+            f"The checkpoint in '{self._folder}' has format {found!r}, and this version of "
+            f"misclass reads format {FORMAT}. Use the version that wrote it, or a new folder."
+        )
 
     @property
     def seed(self) -> int | None:

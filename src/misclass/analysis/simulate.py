@@ -38,7 +38,7 @@ def simulate(
     block: Any = None,
     missing_share: Any = None,
     n_test: int = 10_000,
-    n_resamples: int = 200,
+    n_resamples: int = 2000,
     sampling: str = "separate",
     balanced: bool = True,
     prevalence: Any = None,

@@ -1,0 +1,86 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+import misclass as mc
+
+NORMAL = mc.Gaussian.from_distance(2.0, 2)
+OPTIONS = {"sizes": (6, 6), "estimators": ["apparent"], "intervals": [], "n_trials": 50, "rng": 4}
+KILLED_IN_THE_THIRD_BATCH = f"""
+import itertools, os, signal, sys
+import misclass as mc
+
+normal, calls = mc.Gaussian.from_distance(2.0, 2), itertools.count()
+
+def population(sizes, rng):
+    if sizes == (6, 6) and next(calls) == 48:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return normal.sample(sizes, rng=rng)
+
+mc.simulate(population, **{OPTIONS}, n_test=100, n_jobs=1, checkpoint=sys.argv[1])
+"""
+
+
+def study(folder, **options):
+    return mc.simulate(**{"population": NORMAL, **OPTIONS, "checkpoint": folder, **options})
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_a_killed_study_resumes_with_nothing_lost(tmp_path):
+    killed = subprocess.run([sys.executable, "-c", KILLED_IN_THE_THIRD_BATCH, tmp_path])
+    assert killed.returncode == -signal.SIGKILL
+    asked = []
+
+    def population(sizes, rng):
+        asked.append(sizes)
+        return NORMAL.sample(sizes, rng=rng)
+
+    resumed = study(tmp_path, population=population, n_test=100, n_jobs=1)
+    assert 10 <= asked.count((6, 6)) < 20
+    whole = study(None, population=population, n_test=100)
+    assert resumed.to_dict() == whole.to_dict()
+    assert resumed.trials.equals(whole.trials)
+
+
+def test_a_damaged_batch_is_run_again_and_the_seed_is_remembered(tmp_path):
+    first = study(tmp_path, rng=None, n_trials=22)
+    (tmp_path / "trials-0-20-22.json").write_text("[[0.1,")
+    assert study(tmp_path, rng=None, n_trials=22).to_dict() == first.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "named"),
+    [
+        ("rng", 5, "seed"),
+        ("sizes", (6, 7), "sizes"),
+        ("population", mc.Gaussian.from_distance(2.001, 2), "population"),
+        ("rule", mc.LDA(shrinkage=0.1), "rule"),
+        ("rule", make_pipeline(FunctionTransformer(lambda X: X), mc.LDA()), "rule"),
+        ("estimators", "loo", "estimators"),
+        ("intervals", "wilson", "intervals"),
+        ("n_trials", 3, "n_trials"),
+        ("prevalence", [0.2, 0.8], "prevalence"),
+    ],
+)
+def test_other_settings_are_refused(tmp_path, option, value, named):
+    study(tmp_path, n_trials=2)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(mc.DataError, match=f"differs in '{named}'\\."):
+        study(tmp_path, **{"n_trials": 2, option: value})
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_other_formats_and_other_folders_are_refused(tmp_path):
+    (tmp_path / "thesis.tex").write_text("")
+    with pytest.raises(mc.DataError, match="no readable checkpoint"):
+        study(tmp_path)
+    with pytest.raises(mc.DataError, match="cannot be used as a folder"):
+        study(tmp_path / "thesis.tex")
+    (tmp_path / "study.json").write_text(json.dumps({"format": 2}))
+    with pytest.raises(mc.DataError, match="format 2"):
+        study(tmp_path)
