@@ -56,9 +56,10 @@ def test_the_likelihood_never_falls(spoil, covariance):
     X, y = draw((15, 15), 4, seed=3)
     X = spoil(X)
     means, matrix, path = np.full((2, 4), 5.0), 0.1 * np.eye(4), []
+    strata = likelihood.condensed(pool_of(X, y))
     for _ in range(25):
         path.append(textbook.log_likelihood(X, y, means, matrix))
-        (means,), (matrix,) = likelihood.em_step(pool_of(X, y), means[None], matrix[None])
+        (means,), (matrix,) = likelihood.em_step(strata, means[None], matrix[None])
         matrix = textbook.STRUCTURES[covariance](matrix)
     assert np.diff(path).min() > -1e-10
     assert path[-1] > path[1]

@@ -56,14 +56,26 @@ def pool_mirrored(variances: Floats) -> Floats:
     return (variances + variances[..., mirror(variances.shape[-1])]) / 2
 
 
-def circulant_matrix(eigenvalues: Floats) -> Floats:
-    p = eigenvalues.shape[-1]
-    first_row = np.fft.ifft(eigenvalues, axis=-1).real
+def _from_first_row(first_row: Floats) -> Floats:
+    p = first_row.shape[-1]
     gaps = np.abs(np.subtract.outer(np.arange(p), np.arange(p)))
     return first_row[..., np.minimum(gaps, p - gaps)]
 
 
+def _means_by_lag(matrix: Floats) -> Floats:
+    places = np.arange(matrix.shape[-1])
+    return matrix[..., places, (places + places[:, None]) % len(places)].mean(axis=-1)
+
+
+def circulant_matrix(eigenvalues: Floats) -> Floats:
+    return _from_first_row(np.fft.ifft(eigenvalues, axis=-1).real)
+
+
+def nearest_circulant(matrix: Floats) -> Floats:
+    """The circulant that is likeliest, given this sample covariance."""
+    return _from_first_row(_means_by_lag(matrix))
+
+
 def circulant_eigenvalues(matrix: Floats) -> Floats:
-    """The eigenvalues of the circulant that is likeliest, given this sample covariance."""
-    rotated = hartley(hartley(matrix).swapaxes(-1, -2))
-    return pool_mirrored(np.diagonal(rotated, axis1=-2, axis2=-1))
+    """Those of `nearest_circulant`."""
+    return pool_mirrored(np.fft.fft(_means_by_lag(matrix), axis=-1).real)

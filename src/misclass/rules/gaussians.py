@@ -12,7 +12,7 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.patterns import Patterns
-from misclass.rules.circular import circulant_eigenvalues, circulant_matrix, hartley, pool_mirrored
+from misclass.rules.circular import circulant_eigenvalues, hartley, nearest_circulant, pool_mirrored
 from misclass.rules.covariance import (
     Circulant,
     Covariance,
@@ -226,7 +226,7 @@ def _fit_gaps(
         if known is not None:
             return np.broadcast_to(known, matrices.shape).copy()
         if structure == "circular":
-            return circulant_matrix(circulant_eigenvalues(matrices))
+            return nearest_circulant(matrices)
         return matrices
 
     matrix = np.zeros((len(means), means.shape[2], means.shape[2]))

@@ -3,8 +3,9 @@
 Anderson's factored likelihood gives a monotone pattern in closed form; any other takes EM.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class Pool:
     """Resamples × rows."""
     patterns: Patterns
 
-    def subset(self, resamples: Ints | Bools) -> "Pool":
+    def subset(self, resamples: Bools) -> "Pool":
         values = self.values if len(self.values) == 1 else self.values[resamples]
         return Pool(values, self.classes, self.n_classes, self.counts[resamples], self.patterns)
 
@@ -82,36 +83,63 @@ def monotone_estimates(pool: Pool) -> tuple[Floats, Floats]:
     return means, covariance
 
 
-def _expectations(
-    pool: Pool, means: Floats, covariance: Floats
-) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
-    """For each pattern with gaps: rows, absent columns, their conditional means and covariance."""
+class Stratum(NamedTuple):
+    """The rows of one pattern, as a few lines with the same weighted sums of products."""
+
+    have: Ints
+    lack: Ints
+    sizes: Floats
+    """Resamples × classes."""
+    membership: Floats
+    """Resamples × lines × classes."""
+    values: Floats
+    """Resamples × lines × the columns that it has."""
+
+    def subset(self, resamples: Bools) -> "Stratum":
+        return Stratum(self.have, self.lack, *(part[resamples] for part in self[2:]))
+
+
+def condensed(pool: Pool) -> list[Stratum]:
+    """EM's steps then cost nothing for each further row."""
+    strata, g = [], pool.n_classes
     for observed, rows in pool.patterns:
-        have, lack = np.flatnonzero(observed), np.flatnonzero(~observed)
-        if not len(lack):
-            continue
-        inner = covariance[:, have[:, None], have]
-        variances = np.diagonal(inner, axis1=1, axis2=2)
-        scale = np.sqrt(reciprocal(variances))[:, :, None]
-        correlation = inner * scale * scale.mT
-        correlation[:, np.arange(len(have)), np.arange(len(have))] = 1 + EM_RIDGE
-        across = covariance[:, have[:, None], lack]
-        slopes = scale * np.linalg.solve(correlation, scale * across)
-        centres = means[:, pool.classes[rows]]
-        offsets = pool.values[:, rows[:, None], have] - centres[:, :, have]
-        spread = covariance[:, lack[:, None], lack] - across.mT @ slopes
-        yield rows, lack, centres[:, :, lack] + offsets @ slopes, (spread + spread.mT) / 2
+        have, counts = np.flatnonzero(observed), pool.counts[:, rows]
+        members, root = np.eye(g)[pool.classes[rows]], np.sqrt(counts)[:, :, None]
+        lines = np.concatenate([root * members, root * pool.values[:, rows[:, None], have]], axis=2)
+        if len(rows) > g + len(have):
+            lines = np.linalg.qr(lines, mode="r")
+        lack = np.flatnonzero(~observed)
+        strata.append(Stratum(have, lack, counts @ members, lines[:, :, :g], lines[:, :, g:]))
+    return strata
 
 
-def em_step(pool: Pool, means: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+def _regression(covariance: Floats, have: Ints, lack: Ints) -> tuple[Floats, Floats]:
+    """The slopes of the absent columns on the others, and the covariance that is left."""
+    inner = covariance[:, have[:, None], have]
+    scale = np.sqrt(reciprocal(np.diagonal(inner, axis1=1, axis2=2)))[:, :, None]
+    correlation = inner * scale * scale.mT
+    correlation[:, np.arange(len(have)), np.arange(len(have))] = 1 + EM_RIDGE
+    across = covariance[:, have[:, None], lack]
+    slopes = scale * np.linalg.solve(correlation, scale * across)
+    left = covariance[:, lack[:, None], lack] - across.mT @ slopes
+    return slopes, (left + left.mT) / 2
+
+
+def em_step(strata: list[Stratum], means: Floats, covariance: Floats) -> tuple[Floats, Floats]:
     """The means and the unstructured covariance after one step."""
-    filled = np.broadcast_to(pool.values, (len(means), *pool.values.shape[1:])).copy()
-    scatter = np.zeros_like(covariance)
-    for rows, lack, expected, spread in _expectations(pool, means, covariance):
-        filled[:, rows[:, None], lack] = expected
-        scatter[:, lack[:, None], lack] += pool.counts[:, rows].sum(axis=1)[:, None, None] * spread
-    sizes, means, residuals = pool.centre(filled)
-    return means, (scatter + residuals.mT @ residuals) * reciprocal(sizes.sum(axis=1))[:, None]
+    scatter, totals = np.zeros(covariance.shape), np.zeros(means.shape)
+    for have, lack, sizes, membership, values in strata:
+        residuals = np.empty((*values.shape[:2], means.shape[2]))
+        residuals[:, :, have] = offsets = values - membership @ means[:, :, have]
+        if len(lack):
+            slopes, left = _regression(covariance, have, lack)
+            residuals[:, :, lack] = offsets @ slopes
+            scatter[:, lack[:, None], lack] += sizes.sum(axis=1)[:, None, None] * left
+        scatter += residuals.mT @ residuals
+        totals += membership.mT @ residuals
+    sizes = np.sum([stratum.sizes for stratum in strata], axis=0)[:, :, None]
+    shift = totals * reciprocal(sizes)
+    return means + shift, (scatter - totals.mT @ shift) * reciprocal(sizes.sum(axis=1))[:, None]
 
 
 def em_estimates(
@@ -120,16 +148,18 @@ def em_estimates(
     """Iterate from the available-case moments. Also says which resamples converged."""
     means, covariance = means.copy(), structure(variances[:, :, None] * np.eye(variances.shape[1]))
     scale = np.sqrt(reciprocal(np.diagonal(covariance, axis1=1, axis2=2)))[:, None, :]
-    moving = np.arange(len(means))
+    moving, strata = np.arange(len(means)), condensed(pool)
     for _ in range(EM_ITERATIONS):
         if not len(moving):
             break
-        new_means, new_covariance = em_step(pool.subset(moving), means[moving], covariance[moving])
+        new_means, new_covariance = em_step(strata, means[moving], covariance[moving])
         new_covariance, unit = structure(new_covariance), scale[moving]
         step = np.maximum(
             np.abs((new_means - means[moving]) * unit).max(axis=(1, 2)),
             np.abs((new_covariance - covariance[moving]) * unit * unit.mT).max(axis=(1, 2)),
         )
         means[moving], covariance[moving] = new_means, new_covariance
-        moving = moving[step > EM_TOLERANCE]
+        going = step > EM_TOLERANCE
+        if not going.all():
+            moving, strata = moving[going], [stratum.subset(going) for stratum in strata]
     return means, covariance, ~np.isin(np.arange(len(means)), moving)
