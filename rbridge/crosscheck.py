@@ -7,8 +7,9 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from misclass._arrays import Floats, Ints
+from misclass._arrays import Floats
 from misclass._errors import DataError
 from misclass.analysis.assess import gather
 from misclass.analysis.choice import describe_rule, is_builtin
@@ -98,9 +99,13 @@ def check(
         with_distance=np.isfinite(evaluate_or_explain(evidence, "D").error),
         seed=options.seed % (2**31 - 1),
     )
+
+    def replay(**changes: Any) -> Evidence:
+        return gather(data, target, rule, replace(options, **changes))[0]
+
     rows = [*_fit_rows(evidence, theirs), *_leave_one_out_rows(evidence, theirs)]
     for scheme, drawn in zip(_SCHEMES, theirs["bootstraps"], strict=True):
-        rows += _bootstrap_rows(evidence, scheme, drawn, level)
+        rows += _bootstrap_rows(replay, scheme, drawn, level)
     if "ipred" not in versions:
         rows.append(Row("ipred's estimators", note=package_advice("ipred")))
     if obstacles := theirs["obstacles"]:
@@ -155,8 +160,8 @@ def _fit_rows(evidence: Evidence, theirs: dict[str, Any]) -> Iterator[Row]:
     tolerance, why = TOLERANCE, ""
     if (rounding := 1e-14 * fit["condition"][0]) > tolerance:
         tolerance, why = rounding, "The variables are nearly collinear, which magnifies rounding."
-    parts = zip(rule._fits.recipe.parts, [~np.isnan(sample.X)] * 2, strict=False)
-    if any(not seen[part.trains_on(seen)][:, part.fitted].all() for part, seen in parts):
+    seen, parts = ~np.isnan(sample.X), rule._fits.recipe.parts
+    if any(not seen[part.trains_on(seen)][:, part.fitted].all() for part in parts):
         tolerance = max(tolerance, _EM_TOLERANCE)
         why = "MASS takes no gaps, so R fits by EM, which stops just short of the maximum."
     elif not fit["by_mass"][0] and not fit["obstacle"]:
@@ -183,11 +188,17 @@ def _fit_rows(evidence: Evidence, theirs: dict[str, Any]) -> Iterator[Row]:
         yield compared("D", evaluate(evidence, "D").error, plug_in, tolerance)
 
 
-def _discriminant_rows(rule: Any, X: Floats, fit: dict[str, Any], tolerance: float) -> Iterator[Row]:
+def _discriminant_rows(
+    rule: Any, X: Floats, fit: dict[str, Any], tolerance: float
+) -> Iterator[Row]:
     if isinstance(rule, ChungHan):
         return
     yield compared("proportion of trace", rule.explained_variance_ratio_, fit["trace"], tolerance)
-    ours, theirs = (X - rule.priors_ @ rule.means_) @ rule.scalings_, fit["scores"]
+    names = getattr(rule, "feature_names_in_", None)
+    ours, theirs = (
+        rule.transform(X if names is None else pd.DataFrame(X, columns=names)),
+        fit["scores"],
+    )
     if ours.shape == theirs.shape:
         theirs = theirs * np.sign((ours * theirs).sum(axis=0))
     # Discriminants with like shares of the trace can be rotated into one another.
@@ -207,7 +218,8 @@ def _leave_one_out_rows(evidence: Evidence, theirs: dict[str, Any]) -> Iterator[
         return
     yield compared_classes("loo classes, by refitting", ours, refitted, y)
     if "cv_class" in theirs["fit"]:
-        yield compared_classes("loo classes, CV=TRUE", ours, theirs["fit"]["cv_class"] - 1, y).excused(
+        shortcut = theirs["fit"]["cv_class"] - 1
+        yield compared_classes("loo classes, CV=TRUE", ours, shortcut, y).excused(
             (ours == refitted).all(),
             "CV=TRUE is a shortcut. It draws lots at near-ties, gives NA for a gross outlier, and "
             "is not leave-one-out where a row alone spans a direction. Refitting in R agrees with "
@@ -221,7 +233,8 @@ def _attempt(quantity: str, ours: Callable[[], Any], theirs: Any) -> Row:
     try:
         value = ours()
     except NotApplicable as reason:
-        return Row(quantity, note=f"In misclass it {reason}")
+        shown = theirs if isinstance(theirs, float) else np.nan
+        return Row(quantity, R=shown, note=f"In misclass it {reason}")
     if isinstance(theirs, list):
         return Row(quantity, note=f"R gives none: {theirs[0]}.")
     return compared(quantity, value, theirs)
@@ -241,16 +254,10 @@ def _estimate_rows(evidence: Evidence, theirs: dict[str, Floats], suffix: str) -
     )
 
 
-def _replaying(evidence: Evidence, counts: Ints, sampling: str, pooled: bool) -> Evidence:
-    settings = replace(evidence.settings, counts=counts, sampling=sampling)
-    return Evidence(evidence.refitter, settings, None if pooled else evidence.groups.prevalence)
-
-
 def _bootstrap_rows(
-    whole: Evidence, scheme: Scheme, drawn: dict[str, Any], level: float
+    replay: Callable[..., Evidence], scheme: Scheme, drawn: dict[str, Any], level: float
 ) -> Iterator[Row]:
-    counts, suffix = drawn["counts"].astype(np.uint16), f" ({scheme.title})"
-    evidence = _replaying(whole, counts, scheme.sampling, whole.groups.pooled)
+    evidence, suffix = replay(plan=drawn["counts"], sampling=scheme.sampling), f" ({scheme.title})"
     try:
         n_failed = evidence.bootstrap().n_failed
     except NotApplicable as reason:
@@ -269,7 +276,7 @@ def _bootstrap_rows(
                     ends if isinstance(ends, list) else ends[k],
                 )
     if "ipred" in drawn:
-        yield from _ipred_rows(_replaying(whole, counts, scheme.sampling, pooled=True), drawn["ipred"])
+        yield from _ipred_rows(replay(plan=drawn["counts"], prevalence="sample"), drawn["ipred"])
 
 
 def _end(evidence: Evidence, method: str, name: str, level: float, which: int) -> float:

@@ -112,5 +112,7 @@ class _Translation:
         if not state:
             degree = given[1] if len(given) > 1 else options.get("degree", 1)
             return _call("outer", x, _call("seq_len", degree), "^")
-        alpha, norms = ([part[k] for k in sorted(part)] for part in (state["alpha"], state["norms2"]))
+        alpha, norms = (
+            [part[k] for k in sorted(part)] for part in (state["alpha"], state["norms2"])
+        )
         return _call(".poly", x, np.array(alpha), np.array([1, *norms]))

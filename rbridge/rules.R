@@ -5,6 +5,9 @@ SMALLEST_EIGENVALUE <- 1e-8 # of a correlation matrix: the square of lda()'s tol
 
 unfit <- function(why) stop(errorCondition(why, class = "unfit"))
 
+# As sweep(), which would take a quarter of the time of a refit.
+minus <- function(x, by_column) x - rep(by_column, each = nrow(x))
+
 # The first class within rounding of the best, where MASS would draw lots.
 first_best <- function(scores) {
   best <- scores[cbind(seq_len(nrow(scores)), max.col(scores, "first"))]
@@ -13,7 +16,7 @@ first_best <- function(scores) {
 
 patterns_of <- function(x) {
   if (!anyNA(x)) return(list(seq_len(nrow(x))))
-  split(seq_len(nrow(x)), do.call(paste0, asplit(is.na(x) + 0L, 2)))
+  split(seq_len(nrow(x)), do.call(paste0, lapply(seq_len(ncol(x)), function(j) 0L + is.na(x[, j]))))
 }
 
 # A matrix W for which t(W) S W = I, with a column for each direction in which the data vary.
@@ -30,7 +33,10 @@ impose <- function(s, model, pool) {
     full = s,
     known = model$known[[pool]],
     diagonal = diag(diag(s), nrow(s)),
-    circular = matrix(stats::ave(c(s), c((row(s) - col(s)) %% nrow(s))), nrow(s))
+    circular = {
+      lag <- c(row(s) - col(s)) %% nrow(s)
+      matrix(rowsum(c(s), lag)[lag + 1] / nrow(s), nrow(s))
+    }
   )
 }
 
@@ -134,14 +140,14 @@ log_likelihoods <- function(fit, x) {
     own <- x[rows, observed, drop = FALSE]
     if (all(observed) && !is.null(fit$mass)) {
       posterior <- stats::predict(fit$mass, own)$posterior
-      scores[rows, ] <- sweep(log(posterior), 2, log(fit$prior))
+      scores[rows, ] <- minus(log(posterior), log(fit$prior))
       # An underflow has lost the size of the ratio, which W_c needs.
       if (length(fit$counts) > 2 || all(posterior > 1e-300)) next
     }
     if (!any(observed)) next
     metrics <- class_whiteners(fit, observed)
     for (k in seq_along(metrics)) {
-      white <- sweep(own, 2, fit$means[k, observed]) %*% metrics[[k]]$root
+      white <- minus(own, fit$means[k, observed]) %*% metrics[[k]]$root
       scores[rows, k] <- -(rowSums(white^2) + metrics[[k]]$log_det) / 2
     }
   }
@@ -193,5 +199,5 @@ fit_rule <- function(rule, x, y, rows) {
 }
 
 log_posteriors <- function(fit, rule, prior = fit$prior) {
-  sweep(fit$scores, 2, log(prior) + c(rep(0, length(prior) - 1), rule$cutoff), "+")
+  minus(fit$scores, -log(prior) - c(rep(0, length(prior) - 1), rule$cutoff))
 }

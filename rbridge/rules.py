@@ -58,7 +58,9 @@ def _export_part(rule: GaussianRule, part: Part, fit: Gaussians, rows: bool) -> 
         levels=np.array([spelling(label) for label in rule.classes_.tolist()]),
         columns=None if names is None else names[scored],
         target="class" if sample is None else sample.target,
-        rows={"x": X[complete][:, scored], "y": y[complete] + 1} if rows and len(complete) else None,
+        rows={"x": X[complete][:, scored], "y": y[complete] + 1}
+        if rows and len(complete)
+        else None,
         recipes=[coding[j] for j in scored],
         kind_of_label=rule.classes_.dtype.kind,
     )
@@ -138,13 +140,17 @@ def import_rule(fit: Any) -> Discriminant:
     if quadratic:
         covariances = tuple(_class_covariance(found["scaling"][:, :, k]) for k in order)
     origin, counts = priors @ means, found["counts"][order]
-    gaussians = Gaussians(origin, (means - origin)[None], covariances, counts[None], np.zeros(1, int))
+    gaussians = Gaussians(
+        origin, (means - origin)[None], covariances, counts[None], np.zeros(1, int)
+    )
     if gaussians.failures()[0] or (quadratic and gaussians.rank[0] < len(origin)):
         raise DataError(
             "A class's covariance in this qda object is all but singular. "
             "Leave out the collinear variables, or fit misclass.QDA() to the data."
         )
-    given = found["has_prior"][0] or not np.allclose(priors, counts / counts.sum(), rtol=1e-12, atol=0)
+    given = found["has_prior"][0] or not np.allclose(
+        priors, counts / counts.sum(), rtol=1e-12, atol=0
+    )
     by_label = dict(zip(classes.tolist(), priors.tolist(), strict=True)) if given else None
     rule = _fitted((QDA if quadratic else LDA)(priors=by_label), gaussians, priors)
     rule.classes_, rule._sample = classes, None

@@ -33,7 +33,7 @@ def interface() -> Any:
 
 
 def package_advice(package: str) -> str:
-    command = f"Rscript -e 'install.packages(\"{package}\", repos = \"https://cloud.r-project.org\")'"
+    command = f'Rscript -e \'install.packages("{package}", repos = "https://cloud.r-project.org")\''
     if _has_apt() and not os.environ.get("CONDA_PREFIX"):
         command = f"sudo apt-get install r-cran-{package.lower()}"
     return f"R lacks the package {package}. Install it with:\n    {command}"
@@ -87,7 +87,9 @@ def _rpy2_advice(r_version: tuple[int, int], error: Exception) -> str:
     try:
         installed = metadata.version("rpy2")
     except metadata.PackageNotFoundError:
-        return f'The R bridge needs rpy2. For {r_name}, install it with:\n    {pip} install "{wanted}"'
+        return (
+            f'The R bridge needs rpy2. For {r_name}, install it with:\n    {pip} install "{wanted}"'
+        )
     # rpy2 3.6 comes in three parts that share 3.5's files, and a cached wheel is tied to its R.
     return (
         f"rpy2 {installed} cannot start {r_name} ({error}). From 3.6.7 it needs R 4.5, and it must "

@@ -1,0 +1,78 @@
+"""The bridge leaves R as it found it, and passes on what R says."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+import misclass as mc
+from misclass import rbridge
+from misclass.cli import main
+from misclass.estimators import out_of_bag
+from misclass.rbridge.session import call
+
+FLOWERS = mc.datasets.load("iris").iloc[50::5, [1, 2, 4]]
+DOCS = Path(__file__).parents[2] / "docs" / "r.md"
+STATE = """list(
+  as.list(globalenv(), all.names = TRUE, sorted = TRUE), search(),
+  options("warn", "contrasts", "na.action", "OutDec")
+)"""
+
+
+def check(table=FLOWERS):
+    return rbridge.check(table, "species", n_resamples=10, rng=1)
+
+
+def test_r_and_the_users_settings_do_not_disturb_each_other(r):
+    r("suppressWarnings(rm('.Random.seed', envir = globalenv()))")
+    plain = check()
+    assert not r("exists('.Random.seed', globalenv())")[0]
+
+    before = r("""suppressWarnings(set.seed(5, "Knuth-TAOCP", sample.kind = "Rounding"))
+                  assign("rowsum", function(...) stop("masked"), globalenv())
+                  options(warn = 2, na.action = "na.fail")""")
+    try:
+        state = r(STATE)
+        assert check().table.equals(plain.table)
+        rbridge.from_r(rbridge.to_r(mc.LDA().fit(FLOWERS.iloc[:, :2], FLOWERS["species"])))
+        assert r(f"identical(state, {STATE})", state=state)[0]
+    finally:
+        r("""options(before); rm("rowsum", envir = globalenv())
+             RNGkind("default", "default", "default")""", before=before)  # fmt: skip
+
+
+@pytest.mark.filterwarnings("ignore::misclass.DataWarning")
+def test_a_warning_from_r_arrives_once_at_the_users_line(r):
+    with pytest.warns(rbridge.RWarning, match="collinear") as said:
+        check(FLOWERS.assign(total=FLOWERS.iloc[:, :2].sum(axis=1)))
+    assert [one.filename for one in said if one.category is rbridge.RWarning] == [__file__]
+
+
+def test_an_error_from_r_arrives_with_its_message(r):
+    with pytest.raises(rbridge.RError, match="größe"):
+        call("stop", message="größe")
+
+
+def test_the_exit_status_of_check_r_gives_the_verdict(r, tmp_path, capsys, monkeypatch):
+    FLOWERS.to_csv(tmp_path / "f.csv", index=False)
+    words = ["check-r", str(tmp_path / "f.csv"), "--target=species", "--resamples=10", "--seed=1"]
+    with pytest.raises(SystemExit, match="0"):
+        main([*words, "--json", "--rule=qda", "--priors=equal"])
+    assert json.loads(capsys.readouterr().out)["ok"]
+    monkeypatch.setattr(out_of_bag, "WEIGHT", 0.6)
+    with pytest.raises(SystemExit, match="1"):
+        main(words)
+    assert "R DISAGREES" in capsys.readouterr().out
+
+
+def test_r_calls_misclass_through_reticulate_as_the_docs_say(needs, rscript, r_data):
+    needs("reticulate")
+    blocks = re.findall(r"```r\n(.*?)```", DOCS.read_text(encoding="utf-8"), re.DOTALL)
+    (code,) = (block for block in blocks if "library(reticulate)" in block)
+    code = code.replace('"/path/to/venv/bin/python"', json.dumps(sys.executable))
+    printed = rscript(code + "cat('\\n', sprintf('%.15f', c(result$estimate, errors[['loo']])))")
+    ours = mc.assess(r_data("MASS::Pima.tr2"), "type ~ glu + ped + age + skin", rng=1)
+    theirs = [float(word) for word in printed.splitlines()[-1].split()]
+    assert theirs == pytest.approx([ours.estimate, ours.table.loc["loo", "error"]], abs=1e-12)

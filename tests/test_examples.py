@@ -1,0 +1,50 @@
+"""Run the examples in the docstrings, the README and the docs."""
+
+import doctest
+import re
+import warnings
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import misclass
+
+ROOT = Path(__file__).parents[1]
+OPTIONS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def with_examples(*patterns):
+    paths = sorted(path for pattern in patterns for path in ROOT.glob(pattern))
+    found = [path for path in paths if ">>> " in path.read_text(encoding="utf-8")]
+    return [path.relative_to(ROOT).as_posix() for path in found]
+
+
+@pytest.fixture(autouse=True)
+def as_a_reader_would(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    warnings.simplefilter("ignore", misclass.DataWarning)
+
+
+@pytest.mark.parametrize("source", with_examples("src/**/*.py"))
+def test_docstrings(source):
+    parts = Path(source).with_suffix("").parts[1:]
+    module = import_module(".".join(parts).removesuffix(".__init__"))
+    failed, attempted = doctest.testmod(module, optionflags=OPTIONS)
+    assert attempted
+    assert not failed
+
+
+@pytest.mark.parametrize("page", with_examples("README.md", "docs/**/*.md"))
+def test_pages(page, request):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    if any("rbridge" in line for line in text.splitlines() if line.startswith(">>> ")):
+        request.getfixturevalue("needs")("MASS", "boot")
+    # A closing fence ends an example's output, as a blank line would.
+    examples = doctest.DocTestParser().get_doctest(
+        re.sub("(?m)^```.*", "", text), {}, page, page, 0
+    )
+    failed, attempted = doctest.DocTestRunner(optionflags=OPTIONS).run(examples)
+    assert attempted
+    assert not failed
