@@ -23,7 +23,7 @@ def names() -> list[str]:
 def load(name: str) -> pd.DataFrame:
     """Return a fresh copy of a data set. Its last column holds the labels."""
     with files(__name__).joinpath(f"{_known(name)}.csv").open("rb") as file:
-        return pd.read_csv(file, float_precision="round_trip")
+        return pd.read_csv(file)
 
 
 def describe(name: str) -> str:
