@@ -52,7 +52,7 @@ def save_rds(
             Path(folder, "new.rds").replace(target)
     except OSError as error:
         raise DataError(
-            f"Cannot write '{path}': {error.strerror}. Name a file in a folder that you can write to."
+            f"Cannot write '{path}': {error.strerror}. Name a file in a writable folder."
         ) from None
 
 

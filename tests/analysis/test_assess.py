@@ -197,7 +197,7 @@ def test_failed_resamples_are_counted_then_refused():
         result = mc.assess(X, y, sampling="mixture", n_resamples=500, rng=1)
     assert result.n_failed == (mc.resample(43, 500, rng=1)[:, y == 0].sum(axis=1) == 0).sum()
     X, y = gaussian_sample((6, 40), p=4)
-    with pytest.raises(mc.DataError, match="could not be fitted.*'0'"):
+    with pytest.raises(mc.DataError, match=r"could not be fitted.*'0'"):
         mc.assess(X, y, rule=mc.QDA(), rng=1)
     with pytest.warns(mc.DataWarning, match="The headline is 'loo'"):
         result = mc.assess(X, y, rule=mc.QDA(), estimators="loo", rng=1)
