@@ -75,6 +75,13 @@ def unbiased_weight(
     n_features : int
     sizes : numbers of rows in the sample
     ax : Matplotlib axes, optional
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> ax = mc.plots.unbiased_weight(0.3, sizes=[20, 40])
+    >>> ax.get_legend_handles_labels()[1]
+    ['Bayes error 0.3, exact', 'Bayes error 0.3, printed']
     """
     p, counts = whole_number("n_features", n_features), _sizes(sizes)
     found = [

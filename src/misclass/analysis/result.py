@@ -53,7 +53,7 @@ class Result(ABC):
         return _deliver(as_markdown([*document.results(), *document.methods()]), path)
 
     def to_latex(self, path: AnyPath | None = None) -> str | None:
-        """The same as LaTeX, for a document that loads booktabs, written to `path` or returned."""
+        """The same as LaTeX, which needs array and booktabs, written to `path` or returned."""
         document = self._document()
         return _deliver(as_latex([*document.results(), *document.methods()]), path)
 

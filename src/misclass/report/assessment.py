@@ -3,18 +3,20 @@
 from misclass.report.blocks import Block, Facts, Paragraph, Record, Table, filled
 from misclass.report.phrases import (
     capitalised,
+    class_shares,
     counted,
     interval_name,
     new_rows,
     number,
     p_value,
+    percentage,
+    percentages,
     some,
-    span,
 )
 from misclass.report.setting import notes, resampling_sentences, rows_and_columns
 
 _MOST_PATTERNS = 6
-_MOST_CLASSES_ACROSS = 8
+_MOST_CLASSES_ACROSS, _MOST_CHARACTERS_ACROSS = 12, 36
 
 
 def title(record: Record) -> str:
@@ -24,15 +26,16 @@ def title(record: Record) -> str:
 def summary(record: Record) -> list[Block]:
     rule = record["rule"]
     because = f", chosen because {rule['reason']}" if rule["reason"] else ""
+    given = rule["model"] and rule["model"]["priors"]
+    priors = f" The priors are {class_shares(record, given)}." if given else ""
+    words = f"{capitalised(rule['description'])}{because}.{priors}"
     headline = (
-        f"The rule is estimated to misclassify {record['estimate']:.1%} of {new_rows(record)} "
-        f"({interval_name(record)} {span(record['interval'], '.1%')}; "
+        f"The rule is estimated to misclassify {percentage(record['estimate'])} of "
+        f"{new_rows(record)} ({interval_name(record)} {percentages(record['interval'])}; "
         f"{record['estimator_title']}, {record['interval_title']})."
     )
     return filled(
-        Facts(
-            [("Rule", f"{capitalised(rule['description'])}{because}."), *rows_and_columns(record)]
-        ),
+        Facts([("Rule", words), *rows_and_columns(record)]),
         Paragraph(headline, leading=True),
         _groups(record),
         _estimators(record),
@@ -47,12 +50,16 @@ def details(record: Record) -> list[Block]:
     labels = [str(label) for label in record["classes"]]
     if record["confusion"] is None or len(labels) > _MOST_CLASSES_ACROSS:
         return []
+    across = labels
+    if sum(map(len, labels)) > _MOST_CHARACTERS_ACROSS:
+        across = [f"({place})" for place in range(1, 1 + len(labels))]
+        labels = [f"{key} {label}" for key, label in zip(across, labels, strict=True)]
     rows = [
         (label, *(f"{count:,}" for count in counts))
         for label, counts in zip(labels, record["confusion"], strict=True)
     ]
     caption = "Leave-one-out counts, with a column for each predicted class."
-    return [Table(caption, ("true class", *labels), rows, range(1, 1 + len(labels)))]
+    return [Table(caption, ("true class", *across), rows, range(1, 1 + len(labels)))]
 
 
 def _groups(record: Record) -> Table:

@@ -1,7 +1,7 @@
 """What the report of a comparison says."""
 
 from misclass.report.blocks import Block, Bullets, Facts, Paragraph, Record, Table, filled
-from misclass.report.phrases import interval_name, new_rows, number, span
+from misclass.report.phrases import in_words, interval_name, new_rows, number, percentage, span
 from misclass.report.setting import notes, resampling_sentences, rows_and_columns
 
 
@@ -52,9 +52,9 @@ def verdict(record: Record) -> str:
             other = row["versus"] if row["rule"] == best else row["rule"]
             (level if low <= 0 <= high else beaten).append(f"'{other}'")
     return (
-        f"'{best}' has the lowest estimated error, {table[best]['error']:.1%} of "
+        f"'{best}' has the lowest estimated error, {percentage(table[best]['error'])} of "
         f"{new_rows(record)}. "
-        + (f"It does better than {', '.join(beaten)}. " if beaten else "")
-        + (f"The sample cannot tell it from {', '.join(level)}. " if level else "")
+        + (f"It does better than {in_words(beaten)}. " if beaten else "")
+        + (f"The sample cannot tell it from {in_words(level)}. " if level else "")
         + "The lowest of several estimates tends to be too low."
     )

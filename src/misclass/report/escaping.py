@@ -53,6 +53,7 @@ def markdown_line(text: object) -> str:
 def latex(text: object) -> str:
     """Greek and a few symbols become macros, because pdfLaTeX has no glyphs for them."""
     escaped = "".join(_LATEX.get(character) or _greek(character) for character in visible(text))
+    escaped = re.sub(r"(?<![^\s(])'(?=[^\s'])", "`", escaped)  # an opening quote
     return re.sub(r"([-',])(?=\1)", r"\1{}", escaped)  # no ligatures
 
 

@@ -1,17 +1,21 @@
-"""Blocks as LaTeX, to go inside a document that loads booktabs."""
+"""Blocks as LaTeX, to go inside a document that loads array and booktabs."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from misclass.report.blocks import Block, Bullets, Facts, Heading, Table
 from misclass.report.escaping import latex
-from misclass.report.text import padded
+from misclass.report.text import padded, wrapped_columns
 
-_CHARACTERS_IN_A_LINE = 68
+_CHARACTERS_IN_A_LINE, _ROWS_ON_A_PAGE = 74, 40
+_BEYOND_PDFLATEX = re.compile("[^\\x00-\u017f–—‘’“”…]")
 
 
 def as_latex(blocks: Iterable[Block]) -> str:
-    return "\n\n".join([r"% Needs \usepackage{booktabs}.", *map(_block, blocks)]) + "\n"
+    body, needs = "\n\n".join(map(_block, blocks)), r"% Needs \usepackage{array,booktabs}."
+    if _BEYOND_PDFLATEX.search(body):
+        needs += "\n% Some names may need XeLaTeX or LuaLaTeX, and a font that has their letters."
+    return f"{needs}\n\n{body}\n"
 
 
 def _block(block: Block) -> str:
@@ -24,10 +28,20 @@ def _block(block: Block) -> str:
         case Bullets(items):
             return _environment("itemize", [rf"\item {latex(item)}" for item in items])
         case Table():
-            caption = latex(" ".join([block.caption, *block.notes]))
-            lines = [r"\centering\small", rf"\caption{{{caption}}}", _tabular(block)]
-            return _environment("table", lines, "[htbp]")
+            notes = [_block(Bullets(block.notes))] if block.notes else []
+            return "\n\n".join([*_floats(block), *notes])
     return latex(block.text)
+
+
+def _floats(table: Table) -> Iterator[str]:
+    """A float cannot break across pages, so a long table takes several."""
+    for start in range(0, len(table.rows), _ROWS_ON_A_PAGE):
+        lines = [
+            r"\centering\small\setlength{\tabcolsep}{4pt}",
+            rf"\caption{{{latex(table.caption)}{' Continued.' if start else ''}}}\smallskip",
+            _tabular(table._replace(rows=table.rows[start : start + _ROWS_ON_A_PAGE])),
+        ]
+        yield _environment("table", lines, "[htbp]")
 
 
 def _environment(name: str, lines: Sequence[str], options: str = "") -> str:
@@ -50,12 +64,8 @@ def _number(cell: str) -> str:
 
 
 def _columns(table: Table) -> str:
-    """The widest column of text wraps, if the table would otherwise run off the page."""
-    widths = [max(map(len, column)) + 2 for column in zip(table.header, *table.rows, strict=True)]
-    columns = ["r" if place in table.numeric else "l" for place in range(len(widths))]
-    if sum(widths) > _CHARACTERS_IN_A_LINE:
-        widest = max(set(range(len(widths))) - set(table.numeric), key=widths.__getitem__)
-        spare = max(1 - (sum(widths) - widths[widest]) / _CHARACTERS_IN_A_LINE, 0.2)
-        if widths[widest] > spare * _CHARACTERS_IN_A_LINE:
-            columns[widest] = rf"p{{{spare:.2f}\linewidth}}"
+    columns = ["r" if place in table.numeric else "l" for place in range(len(table.header))]
+    for place, width in wrapped_columns(table, _CHARACTERS_IN_A_LINE).items():
+        share = width / _CHARACTERS_IN_A_LINE
+        columns[place] = rf">{{\raggedright\arraybackslash}}p{{{share:.2f}\linewidth}}"
     return "".join(columns)

@@ -9,11 +9,13 @@ from misclass.report.phrases import (
     class_shares,
     class_sizes,
     counted,
+    in_words,
     interval_name,
     left_out_sentences,
+    percentage,
+    percentages,
     resamples,
     some,
-    span,
 )
 from misclass.report.references import OF_ESTIMATOR, Citations
 
@@ -42,8 +44,8 @@ def of_assessment(record: Record, cite: Citations) -> Iterator[str]:
     yield from _strata_and_weights(record)
     yield f"The {interval_name(record)} is {_interval(record, cite)}."
     yield (
-        f"The estimated error rate was {record['estimate']:.1%} "
-        f"({interval_name(record)} {span(record['interval'], '.1%')})."
+        f"The estimated error rate was {percentage(record['estimate'])} "
+        f"({interval_name(record)} {percentages(record['interval'])})."
     )
     yield _software(record)
 
@@ -86,7 +88,7 @@ def of_study(record: Record, cite: Citations) -> Iterator[str]:
     names = [f"{name}{cite(OF_ESTIMATOR.get(name))}" for name in record["estimators"]]
     yield (
         "Bias, standard deviation and root mean squared error are those of the estimate less the "
-        f"true error, for {', '.join(names)}."
+        f"true error, for {in_words(names, len(names))}."
     )
     if record["intervals"]:
         yield "Coverage is the share of samples whose interval held the true error."
@@ -117,7 +119,7 @@ def _software(record: Record) -> str:
 def _sample(record: Record) -> Iterator[str]:
     yield (
         f"The sample had {record['n_used']:,} rows ({class_sizes(record)}) and "
-        f"{counted(len(record['columns']), 'variable')} ({some(record['columns'])})."
+        f"{counted(len(record['columns']), 'variable')} ({in_words(record['columns'])})."
     )
     for sentence in left_out_sentences(record):
         yield f"A further {sentence}"
@@ -141,7 +143,7 @@ def _gaussian_rule(record: Record, cite: Citations) -> Iterator[str]:
             f"The rule was a weighted sum of two {form} discriminant functions{source}: one "
             f"fitted to the complete rows with all variables (weight {model['weight']:.2f}, "
             f"{'fixed beforehand' if model['weight_given'] else 'estimated from the data'}), and "
-            f"one to all rows without {some(model['block'])}. A row that lacks that block is "
+            f"one to all rows without {in_words(model['block'])}. A row that lacks that block is "
             "classified by the second alone."
         )
     else:
@@ -168,7 +170,7 @@ def _compared_priors(record: Record) -> Iterator[str]:
         if row["model"] is not None:
             users.setdefault(_priors(record, row["model"]), []).append(f"'{name}'")
     for priors, names in users.items():
-        whose = "" if len(names) == len(record["table"]) else f" of {', '.join(names)}"
+        whose = "" if len(names) == len(record["table"]) else f" of {in_words(names)}"
         yield f"The prior probabilities{whose} were {priors}."
 
 
@@ -192,6 +194,8 @@ def _estimator(record: Record, cite: Citations) -> str:
 
 
 def _interval(record: Record, cite: Citations) -> str:
+    if record["interval_method"] not in _INTERVALS:
+        return f"the {record['interval_title']}"
     words, source = _INTERVALS[record["interval_method"]]
     return words.format(cite(source))
 

@@ -13,6 +13,17 @@ def span(ends: Sequence[float], form: str = ".4f") -> str:
     return f"{ends[0]:{form}} to {ends[1]:{form}}"
 
 
+def percentage(share: float) -> str:
+    """With one decimal, or as many as keep a small share from reading as none."""
+    if 0 < share < 0.0005:
+        return f"{100 * share:.1g}%" if share >= 1e-5 else "<0.001%"
+    return f"{share:.1%}"
+
+
+def percentages(ends: Sequence[float]) -> str:
+    return " to ".join(map(percentage, ends))
+
+
 def p_value(value: float | None) -> str:
     return "<0.001" if value is not None and value < 0.001 else number(value, ".3f")
 
@@ -21,6 +32,12 @@ def some(items: Iterable[str], most: int = 12, separator: str = ", ") -> str:
     items = list(items)
     rest = f" and {len(items) - most:,} more" if items[most:] else ""
     return separator.join(items[:most]) + rest
+
+
+def in_words(items: Iterable[str], most: int = 12) -> str:
+    """As a sentence lists them: a, b and c."""
+    *first, last = items
+    return f"{', '.join(first)} and {last}" if 0 < len(first) < most else some([*first, last], most)
 
 
 def counted(count: int, noun: str) -> str:
@@ -35,13 +52,19 @@ def interval_name(record: Record) -> str:
     return f"{100 * record['confidence_level']:g}% interval"
 
 
+def _class_names(record: Record) -> list[str]:
+    """Quoted unless all are words, or a number beside one would run into it."""
+    names = [str(label) for label in record["classes"]]
+    return names if all(map(str.isalpha, names)) else [f"'{name}'" for name in names]
+
+
 def class_sizes(record: Record) -> str:
-    sizes = zip(record["classes"], record["class_sizes"], strict=True)
+    sizes = zip(_class_names(record), record["class_sizes"], strict=True)
     return f"{record['target']}: {some(f'{size:,} {label}' for label, size in sizes)}"
 
 
 def class_shares(record: Record, shares: Sequence[float]) -> str:
-    pairs = zip(record["classes"], shares, strict=True)
+    pairs = zip(_class_names(record), shares, strict=True)
     return some(f"{label} {share:.3g}" for label, share in pairs)
 
 

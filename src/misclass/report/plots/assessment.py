@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.report.blocks import Record
-from misclass.report.phrases import counted, interval_name, span
+from misclass.report.phrases import counted, interval_name, percentage, percentages
 from misclass.report.plots.canvas import (
     BLUE,
     FAINT,
@@ -26,7 +26,7 @@ from misclass.report.plots.canvas import (
     shortened,
 )
 
-_BINS = 30
+_BINS, _LONGEST_TITLED = 30, 50
 _POINTS_AS_VECTORS = 2000
 _MOST_PATTERNS, _MOST_COLUMNS = 15, 24
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
@@ -34,8 +34,8 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 def estimators(record: Record) -> Drawing:
     estimate, (low, high), headline = record["estimate"], record["interval"], record["estimator"]
-    rows = {f"{record['estimator_title']} ({headline})": estimate} | {
-        f"{row['title']} ({name})": row["error"]
+    rows = {_titled(headline, record["estimator_title"]): estimate} | {
+        _titled(name, row["title"]): row["error"]
         for name, row in record["table"].items()
         if row["error"] is not None and name != headline
     }
@@ -47,12 +47,12 @@ def estimators(record: Record) -> Drawing:
         ax.plot([low, high], [0, 0], "|-", color=BLUE, linewidth=2.5, markersize=9, mew=2)
         ax.plot(estimate, 0, "D", color=BLUE, markersize=9)
         ax.plot(errors[1:], range(1, len(errors)), "o", color=INK, markersize=5.5)
-        name_rows(ax, list(rows), [f"{error:.1%}" for error in errors])
+        name_rows(ax, list(rows), list(map(percentage, errors)))
         ax.get_yticklabels()[0].set_fontweight("bold")
         ax.grid(axis="y", color=GREY, linestyle=":", linewidth=0.6)
         ax.margins(x=0.15)
         percent(ax.xaxis, share=True)
-        title = f"{estimate:.1%} ({interval_name(record)} {span(record['interval'], '.1%')})"
+        title = f"{percentage(estimate)} ({interval_name(record)} {percentages((low, high))})"
         describe(ax, title, "Estimated error on new rows")
 
     caption = (
@@ -61,14 +61,20 @@ def estimators(record: Record) -> Drawing:
     return Drawing(caption, height_of_rows(len(errors)), draw)
 
 
+def _titled(name: str, title: str) -> str:
+    if f".{name}" in title.split():
+        return title
+    return f"{title} ({name})" if len(title) + len(name) <= _LONGEST_TITLED else name
+
+
 def resample_errors(record: Record, drawn: Floats, left_out: Floats) -> Drawing:
     def draw(ax: Axes) -> None:
         edges = _edges(np.concatenate([drawn, left_out]), 1 / record["n_used"])
         ax.stairs(*np.histogram(drawn, edges), fill=True, color="#b0b0b0", label="rows drawn")
         ax.stairs(*np.histogram(left_out, edges), color=BLUE, linewidth=2, label="rows left out")
-        estimate = label(f"estimate, {record['estimate']:.1%}")
+        estimate = label(f"estimate, {percentage(record['estimate'])}")
         ax.axvline(record["estimate"], color=INK, linestyle="--", label=estimate)
-        _finish_histogram(ax, "The rule refitted to each resample", "Error")
+        _finish_histogram(ax, edges, "The rule refitted to each resample", "Error")
 
     caption = (
         "Each refitted rule's error on the rows that it was fitted to, and on those left out. "
@@ -83,12 +89,13 @@ def replicates(
     def draw(ax: Axes) -> None:
         # A counted error takes only multiples of a step.
         gaps = np.diff(np.unique(values.round(10)))
-        ax.stairs(*np.histogram(values, _edges(values, gaps.min())), fill=True, color="#b0b0b0")
-        ax.axvline(estimate, color=INK, label=label(f"on the sample, {estimate:.1%}"))
-        interval = label(f"percentile {interval_name(record)}, {span(ends, '.1%')}", 60)
+        edges = _edges(values, gaps.min() if len(gaps) else 1 / record["n_used"])
+        ax.stairs(*np.histogram(values, edges), fill=True, color="#b0b0b0")
+        ax.axvline(estimate, color=INK, label=label(f"on the sample, {percentage(estimate)}"))
+        interval = label(f"percentile {interval_name(record)}, {percentages(ends)}", 60)
         ax.axvline(ends[0], color=BLUE, linestyle="--", label=interval)
         ax.axvline(ends[1], color=BLUE, linestyle="--")
-        _finish_histogram(ax, f"The bootstrap distribution of {name}", f"Error by {name}")
+        _finish_histogram(ax, edges, f"The bootstrap distribution of {name}", f"Error by {name}")
 
     return Drawing(f"The estimator {name} on each resample.", 3.8, draw)
 
@@ -100,8 +107,10 @@ def _edges(values: Floats, step: float) -> Floats:
     return start + width * np.arange(int((values.max() - start) / width) + 2)
 
 
-def _finish_histogram(ax: Axes, title: str, x: str) -> None:
-    percent(ax.xaxis)
+def _finish_histogram(ax: Axes, edges: Floats, title: str, x: str) -> None:
+    # A lone bar would otherwise fill the axes, and read as an even spread.
+    ax.margins(x=4 if len(edges) == 2 else 0.05)
+    percent(ax.xaxis, share=True)
     describe(ax, title, x, "Resamples")
     legend(ax, 3)
 

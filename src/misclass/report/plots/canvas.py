@@ -19,7 +19,7 @@ from misclass.report.escaping import latex, visible
 BLUE, RED, GREEN, PALE = "#0072b2", "#d55e00", "#009e73", "#d5e6f1"
 INK, GREY, FAINT = "#222222", "#777777", "#e4e4e4"
 
-_WIDTH = 7.0
+_WIDTH, _LEAST_AXES_WIDTH = 7.0, 4.6  # inches
 
 
 class Drawing(NamedTuple):
@@ -33,12 +33,24 @@ def on_axes(drawing: Drawing, ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        _, ax = pyplot.subplots(figsize=(_WIDTH, drawing.height), layout="constrained")
-    elif not isinstance(ax, Axes):
+        return _fill(pyplot.figure(), drawing)
+    if not isinstance(ax, Axes):
         raise DataError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
     drawing.draw(ax)
+    return ax
+
+
+def _fill(figure: Figure, drawing: Drawing) -> Axes:
+    """Long names widen the figure: narrower axes would push the title and legend off its edge."""
+    ax = on_axes(drawing, figure.subplots())
+    margins = sum(
+        max((text.get_window_extent().width for text in texts), default=0) / figure.dpi
+        for texts in (ax.get_yticklabels(), ax.texts)
+    )
+    figure.set_size_inches(max(_WIDTH, _LEAST_AXES_WIDTH + margins), drawing.height)
+    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
     return ax
 
 
@@ -49,8 +61,8 @@ def as_svg(drawing: Drawing) -> bytes:
     svg = {"svg.fonttype": "none", "svg.hashsalt": "misclass"}
     with style.context(["default", svg]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure, file = Figure((_WIDTH, drawing.height), layout="constrained"), BytesIO()
-        on_axes(drawing, figure.subplots())
+        figure, file = Figure(), BytesIO()
+        _fill(figure, drawing)
         unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         figure.savefig(file, format="svg", dpi=150, metadata=unsigned)
     return file.getvalue()
@@ -82,7 +94,7 @@ def height_of_rows(count: int, each: float = 0.27) -> float:
 
 def name_rows(ax: Axes, names: Sequence[object], remarks: Sequence[str] = ()) -> None:
     """Rows 0, 1, ... from the top, with a name to the left of each and a remark to the right."""
-    ax.set_yticks(range(len(names)), [label(name, 50) for name in names])
+    ax.set_yticks(range(len(names)), [label(name, 60) for name in names])
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from misclass.report.blocks import Record
-from misclass.report.phrases import interval_name
+from misclass.report.phrases import interval_name, percentage
 from misclass.report.plots.canvas import (
     BLUE,
     INK,
@@ -27,7 +27,7 @@ def errors(record: Record) -> Drawing:
 
     def draw(ax: Axes) -> None:
         _intervals(ax, values, [row["interval"] for row in table.values()])
-        name_rows(ax, list(table), [f"{value:.1%}" for value in values])
+        name_rows(ax, list(table), list(map(percentage, values)))
         describe(ax, f"Rules, each with its {interval_name(record)}", "Estimated error on new rows")
 
     caption = (

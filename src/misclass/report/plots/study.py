@@ -25,7 +25,7 @@ from misclass.report.study import SETTING, rows_of
 _MOST_SERIES = 7
 
 KINDS = {
-    "rmse": ("table", "Root mean squared error", "Of the estimate less the true error"),
+    "rmse": ("table", "Root mean squared error", "RMS of the estimate less the true error"),
     "bias": ("table", "Bias", "Mean of the estimate less the true error"),
     "coverage": ("intervals", "Coverage", "Intervals that hold the true error"),
     "width": ("intervals", "Width", "Mean width of the interval"),
