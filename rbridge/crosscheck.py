@@ -73,6 +73,13 @@ def check(
         If the data or an option cannot be used, or the rule is not one of misclass's.
     RError
         If R cannot be started, lacks MASS or boot, or stops.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> iris = mc.datasets.load("iris")[::5]
+    >>> mc.rbridge.check(iris, "species ~ petal_width", n_resamples=10, rng=1).ok
+    True
     """
     if rule is not None and not is_builtin(rule):
         raise DataError(f"R has no counterpart of {rule!r}. Check misclass.LDA, QDA or ChungHan.")

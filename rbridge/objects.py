@@ -33,6 +33,13 @@ def to_r(obj: Any, *, estimator: str | None = None, rows: bool = True) -> Any:
     Returns
     -------
     rpy2.robjects.ListVector
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> rule = mc.assess(mc.datasets.load("iris"), "species", rng=1).rule
+    >>> list(mc.rbridge.to_r(rule).rclass)
+    ['lda']
     """
     exported = _export(obj, estimator, rows)
     from rpy2.robjects import ListVector
@@ -43,7 +50,14 @@ def to_r(obj: Any, *, estimator: str | None = None, rows: bool = True) -> Any:
 def save_rds(
     obj: Any, path: str | os.PathLike[str], *, estimator: str | None = None, rows: bool = True
 ) -> None:
-    """Write what `to_r` gives, for `readRDS`. Reading it takes MASS or boot, and no Python."""
+    """Write what `to_r` gives, for `readRDS`. Reading it takes MASS or boot, and no Python.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> rule = mc.assess(mc.datasets.load("iris"), "species", rng=1).rule
+    >>> mc.rbridge.save_rds(rule, "rule.rds")
+    """
     exported, target = _export(obj, estimator, rows), Path(path).expanduser().resolve()
     try:
         # Moved into place, so that a failure leaves an earlier file whole.
@@ -61,6 +75,13 @@ def from_r(obj: Any) -> Any:
 
     `obj` is an rpy2 object, or the path of an .rds file. R reads that file, and reading one can
     run code, so give only files that you trust.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> rule = mc.assess(mc.datasets.load("iris"), "species", rng=1).rule
+    >>> mc.rbridge.from_r(mc.rbridge.to_r(rule)).classes_.tolist()
+    ['setosa', 'versicolor', 'virginica']
     """
     if isinstance(obj, str | os.PathLike):
         obj = _read(Path(obj))

@@ -50,7 +50,16 @@ def compared_classes(quantity: str, ours: Any, theirs: Any, truth: Any) -> Row:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossCheck:
-    """Our numbers beside R's. `check` makes it."""
+    """Our numbers beside R's. `check` makes it.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> iris = mc.datasets.load("iris")[::5]
+    >>> found = mc.rbridge.check(iris, "species ~ petal_width", n_resamples=10, rng=1)
+    >>> found.table.set_index("quantity").loc["loo", "verdict"]
+    'pass'
+    """
 
     _rows: tuple[Row, ...]
     _subject: str

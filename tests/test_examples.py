@@ -27,7 +27,8 @@ def as_a_reader_would(tmp_path, monkeypatch):
     warnings.simplefilter("ignore", misclass.DataWarning)
 
 
-@pytest.mark.parametrize("source", with_examples("src/**/*.py"))
+# Those of the errors and of the R bridge run as part of docs/api.md.
+@pytest.mark.parametrize("source", with_examples("src/**/[!_]*.py", "src/**/__init__.py"))
 def test_docstrings(source):
     parts = Path(source).with_suffix("").parts[1:]
     module = import_module(".".join(parts).removesuffix(".__init__"))

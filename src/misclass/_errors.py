@@ -10,13 +10,31 @@ _NOT_THE_USER = ("misclass", "contextlib", "functools")
 
 
 class DataError(ValueError):
-    """The data or an option cannot be used. The message names the cause and the remedy."""
+    """The data or an option cannot be used. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> mc.datasets.load("irsi")
+    Traceback (most recent call last):
+    misclass.DataError: There is no data set 'irsi'. Did you mean 'iris'? ...
+    """
 
     __module__ = "misclass"
 
 
 class DataWarning(UserWarning):
-    """The result stands, but something was set aside or deserves a look."""
+    """The result stands, but something was set aside or deserves a look.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=mc.DataWarning):
+    ...     mc.assess(mc.datasets.load("pbc"), "cirrhosis ~ age")
+    Traceback (most recent call last):
+    misclass.DataWarning: 6 rows without a label were left out.
+    """
 
     __module__ = "misclass"
 

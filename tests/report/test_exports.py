@@ -105,6 +105,12 @@ def test_the_summary_gives_priors_that_were_set_and_estimators_that_were_not_com
     assert "priors" not in results.assessment().summary()
 
 
+def test_an_error_among_a_few_rows_is_flagged():
+    urine = mc.assess(mc.datasets.load("urine"), "crystals", n_resamples=50, rng=1)
+    assert "fewer than 10 rows" in urine.summary()
+    assert "fewer than 10 rows" not in results.assessment().summary()
+
+
 def test_numbered_classes_are_told_from_their_sizes():
     X, y = mc.Gaussian.from_distance(2.0, 2).sample((20, 30), rng=1)
     assert "20 '0', 30 '1'" in mc.assess(X, y, n_resamples=50, rng=1).summary()

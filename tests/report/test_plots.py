@@ -17,6 +17,7 @@ matplotlib.use("Agg")
 
 @pytest.fixture(autouse=True)
 def no_figure_left():
+    pyplot.close("all")
     yield
     pyplot.close("all")
 

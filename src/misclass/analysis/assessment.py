@@ -35,6 +35,16 @@ class Assessment(Result):
     """A fitted rule and the estimates of its error. `assess` makes it, and it never changes.
 
     The error is for new rows like the sample's, each classified on the variables that it has.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> iris = mc.datasets.load("iris")
+    >>> result = mc.assess(iris, "species", rng=1)
+    >>> result.confusion.loc["versicolor"].tolist()
+    [0, 48, 2]
+    >>> result.predict(iris.iloc[[0, 149]]).tolist()
+    ['setosa', 'virginica']
     """
 
     _evidence: Evidence
@@ -43,6 +53,7 @@ class Assessment(Result):
     """The name of the estimator behind `estimate`."""
     _method: str
     confidence_level: float
+    """That of `interval`."""
     _reason: str
 
     def __post_init__(self) -> None:

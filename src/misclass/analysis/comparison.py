@@ -22,7 +22,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Result):
-    """Several rules' errors on the same rows and resamples. It never changes."""
+    """Several rules' errors on the same rows and resamples. It never changes.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> result = mc.compare(mc.datasets.load("iris"), "species", rng=1)
+    >>> result.table.index.tolist()
+    ['LDA', 'QDA', 'diagonal LDA', 'diagonal QDA']
+    """
 
     _record: dict[str, Any]
 

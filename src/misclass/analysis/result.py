@@ -23,6 +23,8 @@ Plots = Mapping[str, Callable[[], "Drawing"]]
 
 
 class Result(ABC):
+    """An `Assessment`, a `Comparison` and a `Study` all print, plot and export in the same way."""
+
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The results as plain values for JSON, with a `format` version. NaN becomes None."""
@@ -53,12 +55,12 @@ class Result(ABC):
         return _deliver(as_markdown([*document.results(), *document.methods()]), path)
 
     def to_latex(self, path: AnyPath | None = None) -> str | None:
-        """The same as LaTeX, which needs array and booktabs, written to `path` or returned."""
+        """The summary, tables and methods as LaTeX, written to `path` or returned."""
         document = self._document()
         return _deliver(as_latex([*document.results(), *document.methods()]), path)
 
     def to_html(self, path: AnyPath | None = None) -> str | None:
-        """A self-contained page that adds plots, seed and versions, written or returned."""
+        """One self-contained page, with plots, seed and versions. Written to `path` or returned."""
         document, pictures = self._document(), list(map(self._picture, self._reported_plots()))
         rest = [*document.methods(), *document.provenance()]
         return _deliver(as_page(document.title(), document.results(), pictures, rest), path)

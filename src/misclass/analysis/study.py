@@ -35,6 +35,14 @@ class Study(Result):
     Every table begins with the columns `population`, `sizes` and `rule`, which name the setting.
     A column that ends in `_se` is a Monte Carlo standard error. `n_trials` counts the trials that
     a row rests on and `n_failed` the others, for which `note` gives the first reason.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> population = mc.Gaussian.from_distance(2.0, n_features=2)
+    >>> study = mc.simulate(population, (10, 10), estimators="loo", n_trials=5, rng=1)
+    >>> study.trials.columns.tolist()
+    ['population', 'sizes', 'rule', 'trial', 'true_error', 'estimator', 'estimate']
     """
 
     _record: dict[str, Any]

@@ -75,6 +75,14 @@ def read(
     ------
     DataError
         If the file cannot be read, or can be read in more than one way.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> from pathlib import Path
+    >>> _ = Path("trial.csv").write_text("dose;outcome\\n1,5;cured\\n-999;ill\\n")
+    >>> mc.read("trial.csv", na=-999)["dose"].tolist()
+    [1.5, nan]
     """
     if not isinstance(path, str | os.PathLike):
         raise DataError(f"read() takes the path of a file, not a {type(path).__name__}.")

@@ -16,18 +16,40 @@ _EXAMPLE_FORMULAS = {
 
 
 def names() -> list[str]:
-    """The names that `load` and `describe` take."""
+    """The names that `load` and `describe` take.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> mc.datasets.names()
+    ['iris', 'pbc', 'urine']
+    """
     return list(_EXAMPLE_FORMULAS)
 
 
 def load(name: str) -> pd.DataFrame:
-    """Return a fresh copy of a data set. Its last column holds the labels."""
+    """Return a fresh copy of a data set. Its last column holds the labels.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> mc.datasets.load("urine").shape
+    (79, 7)
+    """
     with files(__name__).joinpath(f"{_known(name)}.csv").open("rb") as file:
         return pd.read_csv(file)
 
 
 def describe(name: str) -> str:
-    """Return a data set's columns, source, credit and licence, as Markdown."""
+    """Return a data set's columns, source, credit and licence, as Markdown.
+
+    Examples
+    --------
+    >>> import misclass as mc
+    >>> print(mc.datasets.describe("urine"))
+    # urine: calcium oxalate crystals
+    ...
+    """
     return files(__name__).joinpath(f"{_known(name)}.md").read_text(encoding="utf-8")
 
 

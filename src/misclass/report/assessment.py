@@ -15,7 +15,7 @@ from misclass.report.phrases import (
 )
 from misclass.report.setting import notes, resampling_sentences, rows_and_columns
 
-_MOST_PATTERNS = 6
+_MOST_PATTERNS, _FEW_ROWS = 6, 10
 _MOST_CLASSES_ACROSS, _MOST_CHARACTERS_ACROSS = 12, 36
 
 
@@ -70,12 +70,15 @@ def _groups(record: Record) -> Table:
         commonest = sorted(patterns, key=lambda item: -item[0][1])[:_MOST_PATTERNS]
         rows += [(some(name.split(", "), 4), size, error) for (name, size), error in commonest]
     hidden = len(record["patterns"]) - _MOST_PATTERNS
+    remarks = [f"Not shown: {counted(hidden, 'rarer pattern')}."] if hidden > 0 else []
+    if min(size for _, size, _ in rows) < _FEW_ROWS:
+        remarks.append(f"An error among fewer than {_FEW_ROWS} rows says little about new ones.")
     return Table(
         f"The estimated error within groups of rows ({record['estimator_title']}).",
         ("among", "rows", "error"),
         [(name, f"{size:,}", number(error)) for name, size, error in rows],
         (1, 2),
-        [f"Not shown: {counted(hidden, 'rarer pattern')}."] if hidden > 0 else [],
+        remarks,
     )
 
 

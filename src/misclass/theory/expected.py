@@ -24,6 +24,7 @@ def optimal_error(distance: ArrayLike, *, prevalence: float = 0.5) -> Any:
     `distance` is the Mahalanobis distance Δ, a number or an array, and `prevalence` is either
     class's share. At the default this is Φ(−Δ/2), the `bayes_error` that other functions take.
 
+    >>> from misclass.theory import optimal_error
     >>> round(optimal_error(2.0), 4), round(optimal_error(2.0, prevalence=0.1), 4)
     (0.1587, 0.0701)
     """
@@ -76,6 +77,7 @@ def expected_error(
 
     Examples
     --------
+    >>> from misclass.theory import expected_error, optimal_error
     >>> round(expected_error((50, 50), optimal_error(2.0), 5), 4)
     0.1698
     >>> round(expected_error((50, 50), optimal_error(2.0), 5, kind="apparent"), 4)
@@ -122,6 +124,7 @@ def unbiased_weight(
     w is not held to 0–1. It leaves that range where the prevalence is so uneven that the apparent
     and bootstrap errors hardly differ on average, and is then of no practical use.
 
+    >>> from misclass.theory import unbiased_weight
     >>> round(unbiased_weight((50, 50), 0.30, 2), 3)
     0.655
     >>> round(unbiased_weight((50, 50), 0.30, 2, method="imhof_pearson"), 3)
@@ -150,6 +153,7 @@ def required_size(
     The margin is absolute, and met on average: a particular sample's rule may do worse. The other
     arguments are those of `expected_error`.
 
+    >>> from misclass.theory import optimal_error, required_size
     >>> required_size(0.01, optimal_error(2.0), 5)
     (56, 56)
     """

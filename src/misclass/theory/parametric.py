@@ -54,6 +54,7 @@ def parametric_error(
 
     Examples
     --------
+    >>> from misclass.theory import parametric_error
     >>> [round(error, 4) for error in parametric_error("M", 2.0, (20, 30), 4)]
     [0.197, 0.1901]
     """
