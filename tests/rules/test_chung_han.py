@@ -104,3 +104,13 @@ def test_a_class_with_no_complete_row_is_named(table):
     frame.loc[y == 1, ["c", "d"]] = np.nan
     with pytest.raises(mc.DataError, match="Class '1' has 0 rows with 'c', 'd' observed"):
         mc.ChungHan().fit(frame, y)
+
+
+def test_maximum_likelihood_is_advised_only_where_it_would_work(table):
+    frame, y = table
+    frame.loc[y == 1, "c"] = np.nan
+    with pytest.raises(mc.DataError, match=r"merge it with another\.$"):
+        mc.ChungHan().fit(frame, y)
+    frame.loc[np.flatnonzero(y == 1)[:5], ["c", "d"]] = [1.0, np.nan]
+    with pytest.raises(mc.DataError, match="needs no complete rows"):
+        mc.ChungHan().fit(frame, y)

@@ -61,6 +61,7 @@ def _require_rows(
         k = int(np.argmin(having.min(axis=1)))
         lacking = names[~observed[y == k].all(axis=0) & part.fitted]
         required = part.required.any()
+        ml_would_do = required and len(lacking) and observed[y == k].any(axis=0).all()
         if not required:
             lacking = lacking[np.isin(lacking, names[part.fitted][having[k] < least])]
         raise DataError(
@@ -69,7 +70,7 @@ def _require_rows(
             + f", and this rule needs at least {least}. Leave out "
             + ("those columns or " if len(lacking) else "")
             + "the class, or merge it with another."
-            + (" LDA(missing='ml') needs no complete rows." if len(lacking) and required else "")
+            + (" LDA(missing='ml') needs no complete rows." if ml_would_do else "")
         )
     if estimated and (having.sum(axis=0) <= len(classes)).any():
         short = names[part.fitted][having.sum(axis=0) <= len(classes)]
