@@ -2,14 +2,14 @@
 
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import numpy as np
 from sklearn.base import clone
 
 from misclass import _core
 from misclass.data.prepare import prepare
-from misclass.resampling import bootstrap, builtin, folds, tally
+from misclass.resampling import bootstrap, builtin, folds, layout, tally
 from misclass.resampling.plain import PlainRefitter
 
 SEED = np.arange(4, dtype=np.uint64)
@@ -20,7 +20,7 @@ def variant(name):
     """Run on one build of the kernels."""
     kernels = import_module(f"misclass._core._{name}")
     with ExitStack() as stack:
-        for user in (bootstrap, builtin, tally):
+        for user in (bootstrap, builtin, layout, tally):
             stack.enter_context(patch.object(user, "kernels", kernels))
         yield kernels
 
@@ -84,7 +84,11 @@ def compare_paths(rule, X, y, width=9, mixture=False, n_omitted=3):
         plain.refit(folds.omitting(n, order[picked]), SEED, keep_priors=True),
     ]
     for name in _core.AVAILABLE:
-        with variant(name), patch.object(fast, "_redo", wraps=fast._redo) as redo:
+        with variant(name):
+            fast = builtin.BuiltinRefitter(clone(rule), sample)
+            fast._redo = redo = Mock(wraps=fast._redo)
+            np.testing.assert_array_equal(fast.predicted, plain.predicted, name)
+            assert fast.notes == fast._careful_notes
             assert_same(fast.refit(resamples, SEED), expected[0], f"{name}, bootstrap")
             assert_same(fast.refit(held_out, SEED, keep_priors=True), expected[1], f"{name}, folds")
             every, own = (fast.omit(range(n), SEED, own) for own in (False, True))

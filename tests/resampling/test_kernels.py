@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from resampling.cases import SEED, compare_paths, drawn, gaussian, sample_of, variant, with_gaps
+from sklearn.base import clone
 
 from misclass import LDA, QDA, ChungHan, _core
 from misclass.resampling.builtin import BuiltinRefitter
@@ -205,8 +206,8 @@ def test_each_row_under_both_labels(rule):
 def test_distances_agree_to_rounding(name, rule, pattern):
     X, y = gaussian((50, 70), 6)
     sample = sample_of(with_gaps(X, pattern) + 1e6, y)
-    refitter, counts = BuiltinRefitter(rule, sample), drawn(sample, 9)
     with variant(name):
+        refitter, counts = BuiltinRefitter(clone(rule), sample), drawn(sample, 9)
         found = refitter.refit(counts, SEED).squared_distance
     careful = refitter.fits.recipe.fit(sample.X, sample.y, counts.T.astype(float)).gaussians[0]
     np.testing.assert_allclose(found, careful.squared_distance(np.ones(6, bool)), rtol=1e-9)

@@ -1,5 +1,9 @@
-from misclass._arrays import Floats, Ints
+from collections.abc import Callable
+
+from misclass._arrays import Bools, Floats, Ints
 from misclass._core.design import Layout
+
+SPARE_ROWS: int
 
 def instruction_sets() -> tuple[str, ...]: ...
 def draw(rows: Ints, bounds: Ints, seed: Ints, counts: Ints) -> None: ...
@@ -8,20 +12,37 @@ def split(
 ) -> None: ...
 def deal(rows: Ints, bounds: Ints, copies: Ints, seed: Ints, counts: Ints) -> None: ...
 def redraw(rows: Ints, bounds: Ints, parent: Ints, seed: Ints, counts: Ints) -> None: ...
-def refit(
-    layout: Layout,
-    counts: Ints,
-    priors: Floats | None,
-    predicted: Ints,
-    results: tuple[Ints, Floats, Ints],
-) -> None: ...
-def refit_omitting(
-    layout: Layout,
-    first: int,
-    priors: Floats | None,
-    predicted: Ints,
-    results: tuple[Ints, Floats, Ints],
+def sort_rows(keys: Ints, order: Ints, bounds: Ints) -> None: ...
+def arrange(
+    X: Floats,
+    by_class: tuple[Ints, Ints],
+    by_cell: tuple[Ints, Ints],
+    rounding: float,
+    rows: Floats,
+    columns: Floats,
+    facts: Floats,
 ) -> None: ...
 def tally(
-    counts: Ints, predicted: Ints, valid: Ints, labels: Ints, by_row: Ints, by_class: Ints
+    counts: Ints, predicted: Ints, valid: Ints | Bools, labels: Ints, by_row: Ints, by_class: Ints
 ) -> None: ...
+
+class Whitening: ...
+
+class LoadedRule:
+    def __init__(self, layout: Layout, checkpoint: Callable[[], None]) -> None: ...
+    def whitening(self) -> Whitening | None: ...
+    def fit(self, priors: Floats | None, predicted: Ints) -> tuple[int, int]: ...
+    def refit(
+        self,
+        counts: Ints,
+        priors: Floats | None,
+        predicted: Ints,
+        results: tuple[Ints, Floats, Ints],
+        whitening: Whitening | None,
+    ) -> int: ...
+    def refit_omitting(
+        self, first: int, priors: Floats | None, predicted: Ints, results: tuple[Ints, Floats, Ints]
+    ) -> None: ...
+    def leave_one_out(
+        self, first: int, priors: Floats | None, predicted: Ints, status: Ints
+    ) -> None: ...

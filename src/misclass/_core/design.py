@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from misclass._arrays import Floats, Ints
+from misclass._arrays import Bools, Floats, Ints
 
 
 class Structure(IntEnum):
@@ -24,6 +24,7 @@ class Status(IntEnum):
     FITTED = 0
     FAILED = 1
     DOUBTFUL = 2
+    NOT_CONVERGED = 3
 
 
 class Design(NamedTuple):
@@ -39,14 +40,15 @@ class Design(NamedTuple):
     columns: Floats
     rows: Floats
     centres: Floats
+    largest: list[float]
+    """Each raw column's largest magnitude."""
     floors: Floats
     known: Floats | None
     start: tuple[Floats, Floats] | None
     bounds: Ints
-    pairs: Ints
-    observed: Ints
-    trained: Ints
-    views: Ints
+    observed: Bools
+    trained: Bools
+    views: Bools
     view_of_pattern: Ints
 
 
@@ -55,7 +57,7 @@ class Layout(NamedTuple):
 
     designs: tuple[Design, ...]
     order: Ints
-    has_block: Ints
+    has_block: Bools
     weight: float
     cutoff: float
     tie: float

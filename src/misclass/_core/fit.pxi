@@ -134,7 +134,7 @@ cdef void finish_diagonal(Part* m, vec* variances, vec factor) noexcept nogil:
             variances[j] = (1 - m.shrinkage) * variances[j] + mean
 
 
-cdef void fit_pool(Part* m, int pool) noexcept nogil:
+cdef int fit_pool(Part* m, int pool) except -1 nogil:
     cdef vec* matrix = m.covariances + pool * m.square
     cdef vec count = pool_count(m, pool)
     cdef vec factor = reciprocal(count - <double>m.pool_size), shrunk
@@ -142,7 +142,7 @@ cdef void fit_pool(Part* m, int pool) noexcept nogil:
     fit_columns(m, pool)
     if m.diagonal:
         finish_diagonal(m, m.variances + pool * m.p, count * factor)
-        return
+        return 0
     if m.method == MOMENTS:
         if m.structure != KNOWN:
             level_scatter(m, pool, m.n_patterns - 1, m.p, m.means, matrix)
@@ -159,11 +159,12 @@ cdef void fit_pool(Part* m, int pool) noexcept nogil:
             for j in range(i):
                 matrix[i * m.stride + j] *= shrunk
             matrix[i * m.stride + i] *= factor
+    return 0
 
 
-cdef void fit_part(Part* m) noexcept nogil:
+cdef int fit_part(Part* m) except -1 nogil:
     cdef int j, k, pattern
-    clear(m.flags, 2)
+    clear(m.flags, 3)
     for k in range(m.g):
         m.sizes[k] = splat(0)
         for pattern in range(m.n_patterns):
@@ -171,6 +172,8 @@ cdef void fit_part(Part* m) noexcept nogil:
                 m.sizes[k] += cell(m, pattern, k)[0]
     for k in range(m.n_pools):
         fit_pool(m, k)
+        spend(m.watch, <double>m.square * m.p + 8.0 * m.n_patterns * m.n_features)
     for j in range(m.g * m.p):
         m.means[j] += splat(m.centres[j])
     m.view = -1
+    return 0

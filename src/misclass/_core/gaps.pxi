@@ -127,7 +127,7 @@ cdef void expect_pattern(Part* m, int pool, int pattern, vec* shifts, vec* scatt
         for j in range(i + 1):
             metric.root[i * m.stride + j] = matrix[order[i] * m.stride + order[j]]
         metric.root[i * m.stride + i] *= splat(1 + m.em_ridge)
-    eliminate(metric.root, m.stride, n_have, metric.scale, line)
+    eliminate(metric.root, m.stride, n_have, metric.scale, m.lines)
     metric.triangular = True
     for a in range(n_have, m.p):
         for j in range(n_have):
@@ -169,7 +169,7 @@ cdef void start_em(Part* m, int pool) noexcept nogil:
             )
 
 
-cdef void fit_by_em(Part* m, int pool) noexcept nogil:
+cdef int fit_by_em(Part* m, int pool) except -1 nogil:
     cdef vec* matrix = m.covariances + pool * m.square
     cdef vec* scatter = m.matrices + 2 * m.square
     cdef vec* unit = m.vectors + 3 * m.p
@@ -188,6 +188,7 @@ cdef void fit_by_em(Part* m, int pool) noexcept nogil:
         for pattern in range(m.n_patterns):
             if m.trained[pattern]:
                 expect_pattern(m, pool, pattern, shifts, scatter)
+                spend(m.watch, m.square * (m.p + 8.0))
         step = splat(0)
         for k in range(pool * m.pool_size, (pool + 1) * m.pool_size):
             per_row = reciprocal(m.sizes[k])
@@ -208,3 +209,5 @@ cdef void fit_by_em(Part* m, int pool) noexcept nogil:
                 matrix[i * m.stride + j] = choose(moving, value, matrix[i * m.stride + j])
         moving *= above(step, splat(m.em_tolerance))
     mark(m, FAILED, moving)
+    mark(m, UNSETTLED, moving)
+    return 0

@@ -1,26 +1,37 @@
 # The kernel source, compiled once for each instruction set.
 #
-# Resamples lie in the vector lanes: a `vec` is one quantity in LANES resamples (a plane), so even a
-# 2 × 2 factorisation is vectorised. Matrices are row-major, and symmetric ones use their lower half.
+# Resamples lie in the vector lanes: a `vec` is one quantity in LANES resamples (a plane), so even
+# a 2 × 2 factorisation is vectorised. Matrices are row-major, and symmetric ones use their lower
+# half. A strip is the 32 resamples that share one pass over the rows, and a tile those of them
+# whose sums fit in registers.
 
 cimport cython
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
+from libc.math cimport fabs, log, sqrt
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memset, strchr
 
 from misclass._core.lanes cimport (
-    CHUNK, LANES, PANEL, PLANES, ROWS, STRIP, above, any_lane, choose, lane, larger, load_counts,
-    logarithm, magnitude, ones_in, reciprocal, splat, square_root, store_classes, vec,
+    CHUNK, COARSE_CHUNK, COARSE_PAYS, LANES, PANEL, PLANES, ROWS, STRIP, STRIP_PLANES, TILE, above,
+    add_tile, any_lane, choose, finish_loads, lane, lanes_above, larger, load_counts, logarithm,
+    magnitude, multiply_coarsely, ones_in, reciprocal, scale_bits, splat, square_root, store_above,
+    store_classes, sum_coarsely, vec, widened,
 )
 
-include "layout.pxi"
+include "arena.pxi"
 include "random.pxi"
 include "plans.pxi"
+include "arrange.pxi"
+include "layout.pxi"
 include "moments.pxi"
 include "metric.pxi"
 include "fit.pxi"
 include "gaps.pxi"
 include "score.pxi"
 include "refit.pxi"
+include "downdate.pxi"
+include "refine.pxi"
+include "loaded.pxi"
 include "tally.pxi"

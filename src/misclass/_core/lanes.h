@@ -7,6 +7,7 @@
 #define MISCLASS_LANES_H
 
 #include <math.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -14,7 +15,7 @@
 #include <immintrin.h>
 #endif
 
-/* The moments kernel keeps PLANES x PANEL sums in registers. */
+/* A matrix product keeps a tile of PANEL x PLANES sums in registers. */
 #if defined(__AVX512F__)
 enum { LANES = 8, PLANES = 4 };
 #elif defined(__AVX2__)
@@ -24,10 +25,11 @@ enum { LANES = 2, PLANES = 2 };
 #else
 enum { LANES = 1, PLANES = 2 };
 #endif
-enum { STRIP = LANES * PLANES, PANEL = 6, CHUNK = 64, ROWS = 4 };
+enum { PANEL = 6, TILE = LANES * PLANES, STRIP = 32, STRIP_PLANES = STRIP / LANES };
+enum { CHUNK = 64, ROWS = 8 };
 
 #if defined(__GNUC__)
-typedef double vec __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef double vec __attribute__((vector_size(8 * LANES), aligned(8)));
 typedef int64_t bits __attribute__((vector_size(8 * LANES)));
 
 static inline vec splat(double x) { return x - (vec){0}; }
@@ -46,9 +48,22 @@ static inline vec choose(vec mask, vec yes, vec no) { return mask > 0 ? yes : no
 static inline double lane(vec v, int l) { return v; }
 #endif
 
+static inline vec magnitude(vec a) { return choose(a, a, -a); }
 static inline vec larger(vec a, vec b) { return choose(above(a, b), a, b); }
-static inline vec magnitude(vec a) { return larger(a, -a); }
-static inline vec reciprocal(vec a) { return choose(above(a, splat(0)), 1 / a, splat(0)); }
+static inline vec reciprocal(vec a) { return choose(a, 1 / a, splat(0)); }
+
+/* A bit for each lane in which a exceeds b. */
+static inline unsigned lanes_above(vec a, vec b) {
+#if defined(__AVX512F__)
+    return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ);
+#elif defined(__AVX2__)
+    return _mm256_movemask_pd((vec)(a > b));
+#else
+    unsigned found = 0;
+    for (int l = 0; l < LANES; l++) found |= (unsigned)(lane(a, l) > lane(b, l)) << l;
+    return found;
+#endif
+}
 
 static inline int any_lane(vec mask) {
     int found = 0;
@@ -56,10 +71,27 @@ static inline int any_lane(vec mask) {
     return found;
 }
 
+/* A byte for each lane: 1 where a exceeds b. */
+static inline void store_above(uint8_t *to, vec a, vec b) {
+#if defined(__AVX2__)
+    uint32_t found = lanes_above(a, b);
+    for (int l = 0; l < LANES; l += 4) {
+        uint32_t bytes = ((found >> l) & 15) * 0x204081u & 0x01010101u;
+        memcpy(to + l, &bytes, 4);
+    }
+#else
+    for (int l = 0; l < LANES; l++) to[l] = lane(a, l) > lane(b, l);
+#endif
+}
+
 static inline int ones_in(uint64_t word) {
+#if defined(__AVX2__)
+    return __builtin_popcountll(word);
+#else
     word -= (word >> 1) & 0x5555555555555555u;
     word = (word & 0x3333333333333333u) + ((word >> 2) & 0x3333333333333333u);
     return (int)((((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0fu) * 0x0101010101010101u) >> 56);
+#endif
 }
 
 static inline vec logarithm(vec a) {

@@ -17,7 +17,7 @@ cdef struct Metric:
     # The inverse covariance is rootᵀ · diag(scale) · root.
     vec* root
     vec* scale
-    vec* summary  # rank, log determinant
+    vec* summary  # rank, log determinant, sum of variance inflation factors
     bint triangular
 
 
@@ -30,32 +30,36 @@ cdef struct Part:
     bint quadratic, diagonal, has_gaps
     double shrinkage, smallest_eigenvalue, em_tolerance, em_ridge
     int em_iterations
-    const double* columns  # (1 + p) × n: ones, then values less their class's centre, gaps as zeros
-    const double* rows  # n × p: values less the origin, gaps as zeros
+    Py_ssize_t length  # n + SLACK
+    const double* columns  # (1 + p) × length: ones, then values less their class's centre; gaps 0
+    const double* rows  # length × p: values less the origin, gaps as zeros
     const double* centres  # g × p, less the origin
     const double* floors  # p: a variance below this may be mere rounding
     const double* known
     const double* start_means  # NULL for a cold start
     const double* start_covariances
     const int32_t* bounds
-    const int32_t* pairs  # n_features × 2 columns, whose product is the feature
+    int32_t* pairs  # n_features × 2 columns, whose product is the feature; whole panels of them
+    double* totals  # cells × features: the whole sample's moments
     const uint8_t* observed  # patterns × p; all zeros for a pattern that stays out of the fit
     const uint8_t* trained
     const uint8_t* views  # the sets of columns that rows are scored on; the first is the fullest
     const int32_t* view_of_pattern
 
-    vec* strip  # PLANES × cells × features
+    Watch* watch
+    vec* strip  # planes × cells × features
     vec* moments  # the plane being fitted
     vec* reference  # the moments before any row was taken out
     vec* sizes
     vec* means
     vec* variances
     vec* covariances
-    vec* flags  # failed, doubtful
+    vec* flags  # failed, doubtful, not converged
     vec* slopes
     vec* intercepts
     vec* vectors  # scratch
     vec* matrices  # scratch
+    vec* lines  # scratch for `eliminate` alone
     Metric* metrics  # one for each pool, and a spare
     int32_t* index  # the columns of the current view
     int32_t* order  # scratch
@@ -65,62 +69,17 @@ cdef struct Part:
 cdef enum:
     FAILED = 0
     DOUBTFUL = 1
+    UNSETTLED = 2
+    PIVOTS = 4  # eliminated in one sweep
     RANK = 0
     LOG_DET = 1
-
-
-@cython.final
-cdef class Arena:
-    """Aligned memory, and references to arrays, that last as long as one call."""
-
-    cdef list held
-    cdef void* newest
-
-    def __cinit__(self):
-        self.held = []
-
-    def __dealloc__(self):
-        cdef void* older
-        while self.newest != NULL:
-            older = (<void**>self.newest)[0]
-            free(self.newest)
-            self.newest = older
-
-    cdef vec* take(self, Py_ssize_t count) except NULL:
-        return <vec*>self.bytes(count * sizeof(vec))
-
-    cdef void* bytes(self, Py_ssize_t count) except NULL:
-        cdef void* block = malloc(count + 128)
-        if block == NULL:
-            raise MemoryError()
-        (<void**>block)[0] = self.newest
-        self.newest = block
-        return <void*>((<uintptr_t>block + 127) & ~(<uintptr_t>63))
-
-    cdef const double* doubles(self, array, Py_ssize_t size) except NULL:
-        cdef const double[::1] view = self.flat(array, size)
-        return &view[0]
-
-    cdef const int32_t* integers(self, array, Py_ssize_t size) except NULL:
-        cdef const int32_t[::1] view = self.flat(array, size)
-        return &view[0]
-
-    cdef const uint8_t* masks(self, array, Py_ssize_t size) except NULL:
-        cdef const uint8_t[::1] view = self.flat(array, size)
-        return &view[0]
-
-    cdef flat(self, array, Py_ssize_t size):
-        if array.size != size or size == 0:
-            raise ValueError(f"a kernel expected {size} values and was given {array.size}")
-        flattened = array.ravel()
-        self.held.append(flattened)
-        return flattened
+    INFLATION = 2
 
 
 cdef int load_part(Part* m, design, Arena arena) except -1:
     """Point at a `Design`'s arrays."""
-    m.n, m.p = design.rows.shape
-    m.g, m.n_patterns, m.n_features = len(design.centres), len(design.trained), len(design.pairs)
+    m.length, m.p = design.rows.shape
+    m.n, m.g, m.n_patterns = <int>m.length - SLACK, len(design.centres), len(design.trained)
     m.structure, m.method, m.quadratic = design.structure, design.method, design.quadratic
     m.shrinkage, m.has_gaps = design.shrinkage, design.has_gaps
     m.smallest_eigenvalue, m.em_tolerance, m.em_ridge, m.em_iterations = design.limits
@@ -131,12 +90,11 @@ cdef int load_part(Part* m, design, Arena arena) except -1:
     m.square = 0 if m.diagonal else m.p * m.stride
 
     cdef Py_ssize_t p = m.p
-    m.columns = arena.doubles(design.columns, (1 + p) * m.n)
-    m.rows = arena.doubles(design.rows, p * m.n)
+    m.columns = arena.doubles(design.columns, (1 + p) * m.length)
+    m.rows = arena.doubles(design.rows, p * m.length)
     m.centres = arena.doubles(design.centres, m.g * p)
     m.floors = arena.doubles(design.floors, p)
     m.bounds = arena.integers(design.bounds, m.n_patterns * m.g + 1)
-    m.pairs = arena.integers(design.pairs, 2 * m.n_features)
     m.observed = arena.masks(design.observed, m.n_patterns * p)
     m.trained = arena.masks(design.trained, m.n_patterns)
     m.views = arena.masks(design.views, len(design.views) * p)
@@ -147,29 +105,44 @@ cdef int load_part(Part* m, design, Arena arena) except -1:
     if design.start is not None:
         m.start_means = arena.doubles(design.start[0], m.g * p)
         m.start_covariances = arena.doubles(design.start[1], m.n_pools * p * p)
-    return make_room(m, arena)
+    list_features(m, arena)
+    m.totals = <double*>arena.bytes(plane_size(m) * sizeof(double))
+    return 0
 
 
-cdef int make_room(Part* m, Arena arena) except -1:
+cdef int list_features(Part* m, Arena arena) except -1:
+    cdef int i, j
+    m.n_features = <int>(product_at(m, m.p - 1, m.p - 1) // PANEL + 1) * PANEL
+    m.pairs = <int32_t*>arena.bytes(2 * m.n_features * sizeof(int32_t))
+    memset(m.pairs, 0, 2 * m.n_features * sizeof(int32_t))
+    for i in range(m.p):
+        m.pairs[2 * (1 + i)] = 1 + i
+        for j in range(i if m.diagonal else 0, i + 1):
+            m.pairs[2 * product_at(m, i, j)], m.pairs[2 * product_at(m, i, j) + 1] = 1 + i, 1 + j
+    return 0
+
+
+cdef int make_room(Part* m, int n_planes, Arena arena) except -1:
     cdef Py_ssize_t p = m.p
     cdef int k
-    m.strip = arena.take(PLANES * plane_size(m))
+    m.strip = arena.take(n_planes * plane_size(m))
     m.sizes = arena.take(m.g)
     m.means = arena.take(m.g * p)
     m.variances = arena.take(m.n_pools * p)
     m.covariances = arena.take(m.n_pools * m.square)
-    m.flags = arena.take(2)
+    m.flags = arena.take(3)
     m.slopes = arena.take(m.g * p)
     m.intercepts = arena.take(m.g)
     m.vectors = arena.take((4 + ROWS + 2 * m.g) * p + m.g)
     m.matrices = arena.take((2 if m.method == MOMENTS else 6) * m.square)
+    m.lines = arena.take(0 if m.diagonal else PIVOTS * p)
     m.index = <int32_t*>arena.take(p)
     m.order = <int32_t*>arena.take(p)
     m.metrics = <Metric*>arena.bytes((m.n_pools + 1) * sizeof(Metric))
     for k in range(m.n_pools + 1):
         m.metrics[k].root = arena.take(m.square)
         m.metrics[k].scale = arena.take(p)
-        m.metrics[k].summary = arena.take(2)
+        m.metrics[k].summary = arena.take(3)
     return 0
 
 

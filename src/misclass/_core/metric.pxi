@@ -1,27 +1,61 @@
 # Invert a covariance in every lane.
 #
-# Gaussian elimination gives a unit triangular W with W·Σ·Wᵀ diagonal. The variance inflation factors
-# sum to at least 1 / (the correlation matrix's smallest eigenvalue), so a small sum proves full rank.
-# Otherwise cyclic Jacobi rotations find the eigenvectors, and the rule works in their subspace.
+# Gaussian elimination gives a unit triangular W with W·Σ·Wᵀ diagonal. The variance inflation
+# factors sum to at least 1 / (the correlation matrix's smallest eigenvalue), so a small sum proves
+# full rank. Otherwise cyclic Jacobi rotations find the eigenvectors, and the rule works in their
+# subspace.
 
-cdef void eliminate(vec* a, Py_ssize_t stride, int size, vec* scale, vec* line) noexcept nogil:
+cdef void eliminate(vec* a, Py_ssize_t stride, int size, vec* scale, vec* lines) noexcept nogil:
     """Overwrite the lower half of `a` with W; `scale` gets the reciprocal pivots."""
-    cdef int i, j, k
-    cdef vec factor, inverse
+    cdef int first = 0, end, i, j, k
+    cdef vec factor
     cdef vec* row
-    for k in range(size):
-        inverse = reciprocal(a[k * stride + k])
-        scale[k] = inverse
-        a[k * stride + k] = splat(1)
-        for j in range(k + 1):
-            line[j] = a[k * stride + j]
-        for i in range(k + 1, size):
-            row = a + i * stride
-            line[i] = row[k]
-            factor = row[k] * inverse
-            row[k] = splat(0)
-            for j in range(i + 1):
-                row[j] -= factor * line[j]
+    cdef vec* line
+    while first < size:
+        end = min(first + PIVOTS, size)
+        for k in range(first, end):
+            line, row = lines + k - first, a + k * stride
+            scale[k] = reciprocal(row[k])
+            row[k] = splat(1)
+            for j in range(k + 1):
+                line[j * PIVOTS] = row[j]
+            for i in range(k + 1, end):
+                row = a + i * stride
+                line[i * PIVOTS] = row[k]
+                factor = row[k] * scale[k]
+                row[k] = splat(0)
+                for j in range(i + 1):
+                    row[j] -= factor * line[j * PIVOTS]
+        for i in range(end, size):
+            sweep_row(a + i * stride, i, first, scale + first, lines)
+        first = end
+
+
+cdef inline void sweep_row(vec* row, int i, int first, const vec* scale, vec* lines) noexcept nogil:
+    """Apply several pivots at once, so that each entry is loaded and stored once for all."""
+    cdef vec[PIVOTS] own, factors
+    cdef int j, k
+    for k in range(PIVOTS):
+        own[k] = row[first + k]
+    for k in range(PIVOTS):
+        lines[i * PIVOTS + k] = own[k]
+        factors[k] = own[k] * scale[k]
+        own[k] = splat(0)
+        for j in range(PIVOTS):
+            own[j] -= factors[k] * lines[(first + j) * PIVOTS + k]
+    for k in range(PIVOTS):
+        row[first + k] = own[k]
+    for j in range(first):
+        row[j] = swept(row[j], factors, lines + j * PIVOTS)
+    for j in range(first + PIVOTS, i + 1):
+        row[j] = swept(row[j], factors, lines + j * PIVOTS)
+
+
+cdef inline vec swept(vec value, const vec* factors, const vec* line) noexcept nogil:
+    cdef int k
+    for k in range(PIVOTS):
+        value -= factors[k] * line[k]
+    return value
 
 
 cdef void rotate(vec* a, vec* vectors, Py_ssize_t stride, int size, int i, int j) noexcept nogil:
@@ -73,6 +107,7 @@ cdef void find_subspace(
                 largest = larger(largest, magnitude(a[i * m.stride + j]))
         if not any_lane(above(largest, splat(1e-15))):
             break
+        m.watch.work += 8.0 * size * size * size
         for i in range(size):
             for j in range(i + 1, size):
                 rotate(a, metric.root, m.stride, size, i, j)
@@ -98,7 +133,7 @@ cdef void factorise(
         variances[i] = matrix[lower(m, index[i], index[i])]
         for j in range(i + 1):
             metric.root[i * m.stride + j] = matrix[lower(m, index[i], index[j])]
-    eliminate(metric.root, m.stride, size, metric.scale, m.vectors + m.p)
+    eliminate(metric.root, m.stride, size, metric.scale, m.lines)
     for i in range(size):
         total = splat(0)
         for j in range(i + 1):
@@ -108,7 +143,7 @@ cdef void factorise(
         rank += varying
         singular += (varying if subspace else splat(1)) * (1.0 - above(metric.scale[i], splat(0)))
     singular += 1.0 - above(splat(0.5 / m.smallest_eigenvalue), inflation)
-    metric.summary[RANK] = rank
+    metric.summary[RANK], metric.summary[INFLATION] = rank, inflation
     metric.triangular = True
     if not subspace:
         mark(m, DOUBTFUL, above(singular, splat(0)))

@@ -1,105 +1,138 @@
 # Moments of a strip of resamples, as the matrix product of per-row products and counts.
 #
-# The products are formed a panel at a time and never stored whole, so memory stays O(np). The inner
-# loop is the register-blocked one of Goto and van de Geijn, "Anatomy of high-performance matrix
-# multiplication".
+# The products are formed a panel at a time and never stored whole, so memory stays O(np).
 
-cdef inline void add_panel(
-    const double* panel, const vec* weights, int n_rows,
-    vec* sums, Py_ssize_t plane_stride, int width, bint first,
+cdef struct Counts:
+    # A strip's: row i of the sorted sample has them at `values + order[i] * stride`.
+    const uint16_t* values
+    const int32_t* order
+    Py_ssize_t stride
+    int n_tiles
+
+
+cdef inline const uint16_t* counts_of(Counts counts, int row) noexcept nogil:
+    return counts.values + counts.order[row] * counts.stride
+
+
+cdef inline const double* factor_of(const Part* m, int feature, int side) noexcept nogil:
+    return m.columns + m.pairs[2 * feature + side] * m.length
+
+
+cdef void add_panel(
+    const double* panel, const vec* weights, int n_rows, int n_tiles, vec* sums,
+    Py_ssize_t plane_stride, bint first,
 ) noexcept nogil:
-    cdef vec[PLANES][PANEL] total
-    cdef vec feature
-    cdef int i, f, s
-    for s in range(PLANES):
+    cdef vec[PANEL * PLANES] total
+    cdef int tile, f, s
+    for tile in range(n_tiles):
         for f in range(PANEL):
-            total[s][f] = splat(0)
-    for i in range(n_rows):
-        for f in range(PANEL):
-            feature = splat(panel[f * CHUNK + i])
             for s in range(PLANES):
-                total[s][f] += feature * weights[i * PLANES + s]
-    for s in range(PLANES):
+                total[f * PLANES + s] = splat(0) if first else sums[s * plane_stride + f]
+        add_tile(total, panel, CHUNK, 1, weights + tile * PLANES, n_rows)
         for f in range(PANEL):
-            if f < width:
-                if first:
-                    sums[s * plane_stride + f] = total[s][f]
-                else:
-                    sums[s * plane_stride + f] += total[s][f]
+            for s in range(PLANES):
+                sums[s * plane_stride + f] = total[f * PLANES + s]
+        sums += PLANES * plane_stride
 
 
 cdef inline void form_panel(
-    const Part* m, double* panel, int first_feature, int width, int start, int n_rows
+    const Part* m, double* panel, int first_feature, int start, int n_rows
 ) noexcept nogil:
-    cdef const double* left
-    cdef const double* right
-    cdef double* target
-    cdef int f, i, whole = n_rows // LANES
-    for f in range(width):
-        left = m.columns + <Py_ssize_t>m.pairs[2 * (first_feature + f)] * m.n + start
-        right = m.columns + <Py_ssize_t>m.pairs[2 * (first_feature + f) + 1] * m.n + start
-        target = panel + f * CHUNK
-        for i in range(whole):
-            (<vec*>target)[i] = (<const vec*>left)[i] * (<const vec*>right)[i]
-        if whole:  # the tail overlaps the last whole vector
-            i = n_rows - LANES
-            (<vec*>(target + i))[0] = (<const vec*>(left + i))[0] * (<const vec*>(right + i))[0]
-        else:
-            for i in range(n_rows):
-                target[i] = left[i] * right[i]
+    cdef const vec* left
+    cdef const vec* right
+    cdef int f, i
+    for f in range(PANEL):
+        left = <const vec*>(factor_of(m, first_feature + f, 0) + start)
+        right = <const vec*>(factor_of(m, first_feature + f, 1) + start)
+        for i in range((n_rows + LANES - 1) // LANES):
+            (<vec*>(panel + f * CHUNK))[i] = left[i] * right[i]
 
 
-cdef void sum_moments(
-    Part* m, const uint16_t* counts, Py_ssize_t row_stride, const int32_t* order, vec* room
-) noexcept nogil:
-    """Fill `m.strip` from STRIP counts for each row."""
+cdef int sum_moments(Part* m, Counts counts, vec* room) except -1 nogil:
+    """Fill `m.strip`."""
     cdef vec* weights = room
-    cdef double* panel = <double*>(room + CHUNK * PLANES)
+    cdef double* panel = <double*>(room + CHUNK * STRIP_PLANES)
     cdef Py_ssize_t planes = plane_size(m)
+    cdef const uint16_t* line
     cdef vec* sums
-    cdef int c, start, n_rows, i, s, f, width
-    memset(panel, 0, PANEL * CHUNK * sizeof(double))
+    cdef int c, start, n_rows, i, s, f
     for c in range(m.n_patterns * m.g):
         sums = m.strip + <Py_ssize_t>c * m.n_features
         start = m.bounds[c]
         if not m.trained[c // m.g]:
             continue
         if start == m.bounds[c + 1]:
-            for s in range(PLANES):
+            for s in range(counts.n_tiles * PLANES):
                 clear(sums + s * planes, m.n_features)
         while start < m.bounds[c + 1]:
             n_rows = min(<int>CHUNK, m.bounds[c + 1] - start)
             for i in range(n_rows):
-                for s in range(PLANES):
-                    weights[i * PLANES + s] = load_counts(
-                        counts + order[start + i] * row_stride + s * LANES
-                    )
+                line = counts_of(counts, start + i)
+                for s in range(STRIP_PLANES):
+                    weights[i * STRIP_PLANES + s] = load_counts(line + s * LANES)
             f = 0
             while f < m.n_features:
-                width = min(<int>PANEL, m.n_features - f)
-                form_panel(m, panel, f, width, start, n_rows)
-                add_panel(panel, weights, n_rows, sums + f, planes, width, start == m.bounds[c])
+                form_panel(m, panel, f, start, n_rows)
+                add_panel(
+                    panel, weights, n_rows, counts.n_tiles, sums + f, planes, start == m.bounds[c]
+                )
                 f += PANEL
             start += n_rows
+            spend(m.watch, <double>n_rows * m.n_features * STRIP_PLANES)
+    return 0
+
+
+cdef int sum_whole_sample(Part* m) except -1 nogil:
+    """Fill `m.totals`, with rows in the lanes."""
+    cdef const double* left
+    cdef const double* right
+    cdef vec parts
+    cdef double total
+    cdef int c, f, i, start, n_rows
+    memset(m.totals, 0, plane_size(m) * sizeof(double))
+    for c in range(m.n_patterns * m.g):
+        start = m.bounds[c]
+        while start < m.bounds[c + 1] and m.trained[c // m.g]:
+            n_rows = min(4 * <int>CHUNK, m.bounds[c + 1] - start)
+            for f in range(m.n_features):
+                left, right = factor_of(m, f, 0) + start, factor_of(m, f, 1) + start
+                parts, total = dot(<const vec*>left, <const vec*>right, n_rows // LANES), 0
+                for i in range(LANES):
+                    total += lane(parts, i)
+                for i in range(n_rows - n_rows % LANES, n_rows):
+                    total += left[i] * right[i]
+                m.totals[<Py_ssize_t>c * m.n_features + f] += total
+            start += n_rows
+            spend(m.watch, <double>n_rows * m.n_features)
+    return 0
+
+
+cdef void take_whole_sample(Part* m) noexcept nogil:
+    """Put its moments in every lane."""
+    cdef Py_ssize_t at
+    m.moments, m.reference = m.strip, m.strip + plane_size(m)
+    for at in range(plane_size(m)):
+        m.moments[at] = m.reference[at] = splat(m.totals[at])
 
 
 cdef void omit_rows(Part* m, int start, int n_rows, bint restore) noexcept nogil:
     """Take one row out of each lane's whole-sample moments (a rank-one update), or put it back."""
-    cdef int c = 0, number, f, row
+    cdef int c = 0, number = 0, end, f
     cdef Py_ssize_t at
-    for number in range(n_rows):
-        row = start + number
-        while m.bounds[c + 1] <= row:
+    cdef vec within = splat(0)
+    while number < n_rows:
+        while m.bounds[c + 1] <= start + number:
             c += 1
-        at = <Py_ssize_t>c * m.n_features
-        if not m.trained[c // m.g]:
-            continue
+        at, end = <Py_ssize_t>c * m.n_features, min(n_rows, m.bounds[c + 1] - start)
         if restore:
-            if number == 0 or row == m.bounds[c]:
-                memcpy(m.moments + at, m.reference + at, m.n_features * sizeof(vec))
-            continue
-        for f in range(m.n_features):
-            (<double*>(m.moments + at + f))[number] -= (
-                m.columns[<Py_ssize_t>m.pairs[2 * f] * m.n + row]
-                * m.columns[<Py_ssize_t>m.pairs[2 * f + 1] * m.n + row]
-            )
+            memcpy(m.moments + at, m.reference + at, m.n_features * sizeof(vec))
+        elif m.trained[c // m.g]:
+            for f in range(LANES):
+                (<double*>&within)[f] = number <= f < end
+            for f in range(m.n_features):
+                m.moments[at + f] -= (
+                    within
+                    * (<const vec*>(factor_of(m, f, 0) + start))[0]
+                    * (<const vec*>(factor_of(m, f, 1) + start))[0]
+                )
+        number = end

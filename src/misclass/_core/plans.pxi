@@ -29,19 +29,39 @@ cdef int check_copies(const uint32_t[::1] copies, const int32_t[::1] bounds, int
     return 0
 
 
-cdef void draw_tile(Generator* state, uint32_t size, uint16_t* tile) noexcept nogil:
+cdef inline void count_into(uint32_t* totals, const uint32_t* places, int count) noexcept nogil:
+    cdef Py_ssize_t[AHEAD] at
+    cdef int i = 0, k
+    while i + AHEAD <= count:
+        for k in range(AHEAD):
+            at[k] = places[i + k]
+        finish_loads()
+        for k in range(AHEAD):
+            totals[at[k]] += 1
+        i += AHEAD
+    for k in range(i, count):
+        totals[places[k]] += 1
+
+
+cdef void draw_tile(Generator* state, uint32_t size, uint32_t* tile) noexcept nogil:
     """Ordinary resamples of a stratum, STREAMS of them side by side."""
     cdef uint32_t[DRAWS] drawn
-    cdef uint32_t left = size, batch, i
-    cdef int b
-    memset(tile, 0, <size_t>size * STREAMS * sizeof(uint16_t))
+    cdef uint32_t left = size, batch, i, b
+    memset(tile, 0, <size_t>size * STREAMS * sizeof(uint32_t))
     while left:
         batch = min(left, <uint32_t>(DRAWS // STREAMS))
         draw_below(state, size, 0, batch * STREAMS, drawn)
         for i in range(batch):
             for b in range(STREAMS):
-                tile[<size_t>drawn[i * STREAMS + b] * STREAMS + b] += 1
+                drawn[i * STREAMS + b] = drawn[i * STREAMS + b] * STREAMS + b
+        count_into(tile, drawn, batch * STREAMS)
         left -= batch
+
+
+cdef inline void narrow(uint16_t* target, const uint32_t* source, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        target[i] = <uint16_t>source[i]
 
 
 def draw(
@@ -54,8 +74,10 @@ def draw(
     cdef Py_ssize_t width = counts.shape[1], at = 0, s, i
     seed_generator(&state, seed)
     check_strata(rows, bounds, counts.shape[0])
-    cdef uint16_t* tile = <uint16_t*>arena.bytes(rows.shape[0] * STREAMS * sizeof(uint16_t))
-    cdef uint16_t* line
+    if rows.shape[0] > 2 ** 28:
+        raise ValueError("a block cannot hold this many rows")
+    cdef uint32_t* tile = <uint32_t*>arena.bytes(rows.shape[0] * STREAMS * sizeof(uint32_t))
+    cdef uint32_t* line
     with nogil:
         while at < width:
             for s in range(bounds.shape[0] - 1):
@@ -63,9 +85,9 @@ def draw(
                 for i in range(bounds[s], bounds[s + 1]):
                     line = tile + (i - bounds[s]) * STREAMS
                     if at + STREAMS <= width:
-                        memcpy(&counts[rows[i], at], line, STREAMS * sizeof(uint16_t))
+                        narrow(&counts[rows[i], at], line, STREAMS)
                     else:
-                        memcpy(&counts[rows[i], at], line, (width - at) * sizeof(uint16_t))
+                        narrow(&counts[rows[i], at], line, width - at)
             at += STREAMS
 
 
@@ -125,42 +147,55 @@ def split(
             )
 
 
+cdef inline void take_slots(
+    uint16_t* slots, const uint16_t* last, uint32_t* places, int count
+) noexcept nogil:
+    """Steps of Fisher and Yates's shuffle. Each place is replaced by what stood there."""
+    cdef Py_ssize_t[AHEAD] at
+    cdef int i = 0, k
+    while i + AHEAD <= count:
+        for k in range(AHEAD):
+            at[k] = places[i + k]
+        finish_loads()
+        for k in range(AHEAD):
+            places[i + k] = slots[at[k]]
+            slots[at[k]] = last[-i - k]
+        i += AHEAD
+    for k in range(i, count):
+        at[0] = places[k]
+        places[k] = slots[at[0]]
+        slots[at[0]] = last[-k]
+
+
 cdef void deal_stratum(
     Generator* state, const int32_t* rows, const uint32_t* copies, uint32_t size,
-    uint16_t* slots, uint16_t* counts, Py_ssize_t width,
+    uint16_t* slots, uint32_t* line, uint16_t* counts, Py_ssize_t width,
 ) noexcept nogil:
     # Shuffling the resamples' places among the copies has the law of shuffling the copies among
     # the places, and it fills the counts one row at a time, in cache. Drawing, shuffling and
     # counting are separate loops, so that no load waits for the address of a store.
-    cdef uint32_t[DRAWS] places
-    cdef uint16_t[DRAWS] dealt
-    cdef uint32_t left = <uint32_t>(size * width), owed = copies[0]
-    cdef Py_ssize_t i, batch, at, end
-    cdef uint16_t* line
-    cdef uint16_t* last
+    cdef uint32_t[DRAWS] dealt
+    cdef uint32_t left = <uint32_t>(size * width), owed
+    cdef int batch = 0, at = 0, some
+    cdef Py_ssize_t i
     for i in range(width):
         slots[i] = <uint16_t>i
     for i in range(1, size):
         memcpy(slots + i * width, slots, width * sizeof(uint16_t))
-    while left:
-        batch, last = min(left, <uint32_t>DRAWS), slots + left - 1
-        draw_below(state, left, 1, <int>batch, places)
-        for i in range(batch):
-            at = places[i]
-            dealt[i] = slots[at]
-            slots[at] = last[-i]
-        left -= <uint32_t>batch
-        at = 0
-        while at < batch:
-            while not owed:
-                rows += 1
-                copies += 1
-                owed = copies[0]
-            line, end = counts + rows[0] * width, min(batch, at + <Py_ssize_t>owed)
-            for i in range(at, end):
-                line[dealt[i]] += 1
-            owed -= <uint32_t>(end - at)
-            at = end
+    for i in range(size):
+        owed = copies[i]
+        memset(line, 0, width * sizeof(uint32_t))
+        while owed:
+            if at == batch:
+                batch, at = <int>min(left, <uint32_t>DRAWS), 0
+                draw_below(state, left, 1, batch, dealt)
+                take_slots(slots, slots + left - 1, dealt, batch)
+                left -= batch
+            some = <int>min(owed, <uint32_t>(batch - at))
+            count_into(line, dealt + at, some)
+            owed -= some
+            at += some
+        narrow(counts + rows[i] * width, line, width)
 
 
 def deal(
@@ -177,11 +212,12 @@ def deal(
         raise ValueError("a block cannot hold this many resamples")
     check_copies(copies, bounds, <int>width)
     cdef uint16_t* slots = <uint16_t*>arena.bytes(rows.shape[0] * width * sizeof(uint16_t))
+    cdef uint32_t* line = <uint32_t*>arena.bytes(width * sizeof(uint32_t))
     with nogil:
         for s in range(bounds.shape[0] - 1):
             deal_stratum(
                 &state, &rows[bounds[s]], &copies[bounds[s]], bounds[s + 1] - bounds[s], slots,
-                &counts[0, 0], width,
+                line, &counts[0, 0], width,
             )
 
 

@@ -1,12 +1,13 @@
 # Random integers, the same in every build.
 #
 # Bulk draws come from 16 interleaved streams of Blackman and Vigna's xoshiro128++, which the
-# compiler vectorises. Steele, Lea and Flood's SplitMix64 seeds them and serves single draws. Lemire's
-# multiply-and-reject method makes integers in a range exactly uniform.
+# compiler vectorises. Steele, Lea and Flood's SplitMix64 seeds them and serves single draws.
+# Lemire's multiply-and-reject method makes integers in a range exactly uniform.
 
 cdef enum:
     STREAMS = 16
     DRAWS = 512  # at a time
+    AHEAD = 8  # addresses fetched before any is stored to
 
 
 cdef struct Generator:
@@ -56,8 +57,7 @@ cdef void draw_below(
 ) noexcept nogil:
     """Up to DRAWS integers, the i-th uniform below `bound` − i·`fall`."""
     cdef uint32_t[DRAWS] bits
-    cdef uint32_t carried, limit = bound, least = bound
-    cdef uint64_t product
+    cdef uint32_t carried
     cdef int i, s
     for i in range((count + STREAMS - 1) // STREAMS):
         for s in range(STREAMS):
@@ -69,12 +69,7 @@ cdef void draw_below(
             state.a[s] ^= state.d[s]
             state.c[s] ^= carried
             state.d[s] = turn(state.d[s], 11)
-    for i in range(count):
-        product = <uint64_t>bits[i] * limit
-        drawn[i] = <uint32_t>(product >> 32)
-        least = min(least, <uint32_t>product)
-        limit -= fall
-    if least < bound:  # seldom: one may have to be rejected
+    if scale_bits(drawn, bits, count, bound, fall) < bound:  # seldom: one may have to be rejected
         for i in range(count):
             drawn[i] = scaled(bits[i], bound - i * fall, &state.counter)
 

@@ -73,19 +73,7 @@ cdef vec squared_distance(Part* m) noexcept nogil:
     return larger(dot(gap, solved, m.n_seen), splat(0))
 
 
-cdef inline void linear_scores(
-    const Part* m, const double** rows, int k, vec* scores
-) noexcept nogil:
-    cdef const vec* slopes = m.slopes + k * m.p
-    cdef int r, j
-    for r in range(ROWS):
-        scores[r] = m.intercepts[k]
-    for j in range(m.p):
-        for r in range(ROWS):
-            scores[r] += slopes[j] * rows[r][j]
-
-
-cdef inline void quadratic_scores(Part* m, const double** rows, int k, vec* scores) noexcept nogil:
+cdef inline void quadratic_scores(Part* m, const double* rows, int k, vec* scores) noexcept nogil:
     cdef const Metric* metric = &m.metrics[k]
     cdef vec* offsets = m.vectors + 4 * m.p
     cdef vec[ROWS] whitened
@@ -96,7 +84,7 @@ cdef inline void quadratic_scores(Part* m, const double** rows, int k, vec* scor
     for i in range(m.n_seen):
         mean = m.means[k * m.p + m.index[i]]
         for r in range(ROWS):
-            whitened[r] = rows[r][m.index[i]] - mean
+            whitened[r] = rows[r * m.p + m.index[i]] - mean
         if not m.diagonal:
             for r in range(ROWS):
                 offsets[i * ROWS + r] = whitened[r]
@@ -109,24 +97,29 @@ cdef inline void quadratic_scores(Part* m, const double** rows, int k, vec* scor
         scores[r] *= splat(-0.5)
 
 
-cdef void add_scores(Part* m, int start, int n_rows, vec weight, vec* scores) noexcept nogil:
+cdef void add_quadratic_scores(
+    Part* m, int start, int n_rows, vec weight, vec* scores
+) noexcept nogil:
     """Add weighted scores to an array of `n_scores` × CHUNK."""
-    cdef const double* rows[ROWS]
     cdef vec[ROWS] found
     cdef vec* target
     cdef int i = 0, r, k
     while i < n_rows:
-        for r in range(ROWS):
-            rows[r] = m.rows + <Py_ssize_t>(start + min(i + r, n_rows - 1)) * m.p
-        if m.quadratic:
-            for k in range(m.g):
-                quadratic_scores(m, rows, k, found)
-                target = scores + i + (0 if m.g == 2 else k * CHUNK)
-                for r in range(ROWS):
-                    target[r] += (-weight if m.g == 2 and k == 0 else weight) * found[r]
-        else:
-            for k in range(n_scores(m)):
-                linear_scores(m, rows, k, found)
-                for r in range(ROWS):
-                    scores[k * CHUNK + i + r] += weight * found[r]
+        for k in range(m.g):
+            quadratic_scores(m, m.rows + <Py_ssize_t>(start + i) * m.p, k, found)
+            target = scores + i + (0 if m.g == 2 else k * CHUNK)
+            for r in range(ROWS):
+                target[r] += (-weight if m.g == 2 and k == 0 else weight) * found[r]
         i += ROWS
+
+
+cdef inline vec best_class(const vec* scores, Py_ssize_t stride, int g, double tie) noexcept nogil:
+    """The first whose score is within a tie of the highest."""
+    cdef vec best = scores[0], chosen = splat(0)
+    cdef int k
+    for k in range(1, g):
+        best = larger(best, scores[k * stride])
+    best -= splat(tie)
+    for k in reversed(range(g)):
+        chosen = choose(best - scores[k * stride], chosen, splat(k))
+    return chosen

@@ -1,67 +1,118 @@
 # Add up who was misclassified. Integer sums, so the order of blocks cannot matter.
 
-cdef extern from *:
-    """
-    typedef int32_t* __restrict own_sums;
-    """
-    ctypedef int32_t* own_sums  # overlaps nothing else, which lets the loop vectorise
+ctypedef fused total_type:
+    uint16_t
+    int32_t
+
+cdef enum:
+    # 16 bits, which go twice as fast, hold the sum of so many counts up to so large.
+    SHORT_RUN = 4096
+    SHORT_COUNT = 15
+    STRETCH = 512  # resamples at a time
 
 
-cdef void tally_row(
-    const uint16_t* counts, const uint8_t* predicted, const uint8_t* valid, uint8_t label,
-    Py_ssize_t width, int64_t* totals, Py_ssize_t stride,
-    own_sums out, own_sums out_wrong, own_sums drawn, own_sums drawn_wrong, own_sums wrong,
+cdef inline void tally_row(
+    const uint16_t* counts, const uint8_t* predicted, const uint16_t* valid, uint16_t label,
+    Py_ssize_t width, int64_t* totals, Py_ssize_t stride, total_type* sums,
 ) noexcept nogil:
-    cdef int32_t n_out = 0, n_out_wrong = 0, n_drawn = 0, n_drawn_wrong = 0, n_wrong = 0
-    cdef int32_t miss, absent, count
+    """`valid` has all bits set for a resample that counts. `sums` is 5 × STRETCH."""
+    cdef total_type out = 0, out_wrong = 0, drawn = 0, drawn_wrong = 0, wrong = 0
+    cdef uint16_t miss, absent, count
     cdef Py_ssize_t b
     for b in range(width):
-        miss = (predicted[b] != label) & valid[b]
-        absent = (counts[b] == 0) & valid[b]
-        count = counts[b] & -<int32_t>valid[b]
-        out[b] += absent
-        out_wrong[b] += absent & miss
-        drawn[b] += count
-        drawn_wrong[b] += count & -miss
-        wrong[b] += miss
-        n_out += absent
-        n_out_wrong += absent & miss
-        n_drawn += count
-        n_drawn_wrong += count & -miss
-        n_wrong += miss
-    totals[0], totals[stride], totals[2 * stride] = n_out, n_out_wrong, n_drawn
-    totals[3 * stride], totals[4 * stride] = n_drawn_wrong, n_wrong
+        miss = valid[b] & -<uint16_t>(<uint16_t>predicted[b] != label)
+        absent = valid[b] & <uint16_t>(counts[b] == 0)
+        count = valid[b] & counts[b]
+        sums[b] += absent
+        sums[STRETCH + b] += absent & miss
+        sums[2 * STRETCH + b] += count
+        sums[3 * STRETCH + b] += count & miss
+        sums[4 * STRETCH + b] += miss & 1
+        out += absent
+        out_wrong += absent & miss
+        drawn += count
+        drawn_wrong += count & miss
+        wrong += miss & 1
+    totals[0] += out
+    totals[stride] += out_wrong
+    totals[2 * stride] += drawn
+    totals[3 * stride] += drawn_wrong
+    totals[4 * stride] += wrong
+
+
+cdef inline bint all_short(const uint16_t* counts, Py_ssize_t width) noexcept nogil:
+    cdef uint16_t seen = 0
+    cdef Py_ssize_t b
+    for b in range(width):
+        seen |= counts[b]
+    return seen <= SHORT_COUNT
+
+
+cdef void tally_run(
+    const uint16_t* counts, const uint8_t* predicted, const uint8_t* fitted, Py_ssize_t row_stride,
+    Py_ssize_t width, const int32_t* rows, int n_rows, uint16_t label, int64_t* by_row,
+    Py_ssize_t n, int32_t* by_class, Py_ssize_t sum_stride,
+) noexcept nogil:
+    """Up to SHORT_RUN rows of one class, in up to STRETCH resamples."""
+    cdef uint16_t[STRETCH] valid
+    cdef uint16_t[5 * STRETCH] short_sums
+    cdef int32_t[5 * STRETCH] long_sums
+    cdef Py_ssize_t i, b, at
+    for b in range(width):
+        valid[b] = -<uint16_t>(fitted[b] != 0)
+    for i in range(5):
+        memset(short_sums + i * STRETCH, 0, width * sizeof(uint16_t))
+        memset(long_sums + i * STRETCH, 0, width * sizeof(int32_t))
+    for i in range(n_rows):
+        at = rows[i] * row_stride
+        if all_short(counts + at, width):
+            tally_row(
+                counts + at, predicted + at, valid, label, width, by_row + rows[i], n,
+                &short_sums[0],
+            )
+        else:
+            tally_row(
+                counts + at, predicted + at, valid, label, width, by_row + rows[i], n, &long_sums[0]
+            )
+    for i in range(5):
+        for b in range(width):
+            by_class[i * sum_stride + b] += short_sums[i * STRETCH + b] + long_sums[i * STRETCH + b]
 
 
 def tally(
     const uint16_t[:, ::1] counts,
     const uint8_t[:, ::1] predicted,
     const uint8_t[::1] valid,
-    const uint8_t[::1] labels,
+    const Py_ssize_t[::1] labels,
     int64_t[:, ::1] by_row,
     int32_t[:, :, ::1] by_class,
 ):
-    """Set five sums for each row, and add to the same five for each class and resample.
+    """Add to five sums for each row, and to the same five for each class and resample.
 
     They are: times left out, of those wrong, times drawn, of those wrong, and times wrong.
     """
-    cdef Py_ssize_t n = counts.shape[0], width = counts.shape[1], i
-    cdef uint8_t k
+    cdef Arena arena = Arena()
+    cdef Py_ssize_t n = counts.shape[0], width = counts.shape[1], g = by_class.shape[1], at, k
+    cdef int start, n_rows
     if (
-        (predicted.shape[0], predicted.shape[1], valid.shape[0]) != (n, width, width)
-        or (labels.shape[0], by_row.shape[0], by_row.shape[1]) != (n, 5, n)
-        or (by_class.shape[0], by_class.shape[2]) != (5, width)
-        or not 0 < width < 32768
+        predicted.shape[0] != n or labels.shape[0] != n or by_row.shape[1] != n
+        or predicted.shape[1] != width or valid.shape[0] != width or by_class.shape[2] != width
+        or by_row.shape[0] != 5 or by_class.shape[0] != 5 or not n * width
     ):
         raise ValueError("the arrays to tally differ in shape")
-    for i in range(n):
-        if labels[i] >= by_class.shape[1]:
-            raise ValueError("a label has no class")
+    cdef int32_t* rows = <int32_t*>arena.bytes(n * sizeof(int32_t))
+    cdef int32_t* bounds = <int32_t*>arena.bytes((g + 1) * sizeof(int32_t))
     with nogil:
-        for i in range(n):
-            k = labels[i]
-            tally_row(
-                &counts[i, 0], &predicted[i, 0], &valid[0], k, width, &by_row[0, i], n,
-                &by_class[0, k, 0], &by_class[1, k, 0], &by_class[2, k, 0],
-                &by_class[3, k, 0], &by_class[4, k, 0],
-            )
+        sort_by_key(&labels[0], n, g, rows, bounds)
+        for k in range(g):
+            start = bounds[k]
+            while start < bounds[k + 1]:
+                n_rows, at = min(<int>SHORT_RUN, bounds[k + 1] - start), 0
+                while at < width:
+                    tally_run(
+                        &counts[0, at], &predicted[0, at], &valid[at], width,
+                        min(<Py_ssize_t>STRETCH, width - at), rows + start, n_rows, <uint16_t>k,
+                        &by_row[0, 0], n, &by_class[0, k, at], g * width,
+                    )
+                    at += STRETCH
+                start += n_rows

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from numbers import Integral
 from typing import Any
 
@@ -15,6 +15,7 @@ from misclass._core import kernels
 from misclass._errors import DataError
 from misclass.data.limits import MAX_RESAMPLES
 from misclass.data.sample import Sample
+from misclass.resampling.layout import sorted_rows
 from misclass.resampling.plan import (
     Block,
     Plan,
@@ -74,8 +75,8 @@ def resample(
 
 def members(codes: Ints) -> list[Ints]:
     """Each stratum's rows, in order of first appearance so that renaming labels changes nothing."""
-    order = np.argsort(codes, kind="stable").astype(np.int32)
-    strata = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    order, bounds = sorted_rows(codes, int(codes.max()) + 1)
+    strata = [order[start:end] for start, end in pairwise(bounds.tolist()) if start < end]
     return sorted(strata, key=lambda rows: rows[0])
 
 
@@ -131,7 +132,7 @@ def _shares(
 
 
 def _counts(rows: Ints, bounds: Ints, copies: Ints | None, width: int, seed: Ints) -> Ints:
-    counts = np.zeros((len(rows), width), np.uint16)
+    counts = np.empty((len(rows), width), np.uint16)
     if copies is None:
         kernels.draw(rows, bounds, seed, counts)
     else:

@@ -10,34 +10,84 @@ from misclass._arrays import Bools, Floats, Ints
 from misclass._core import kernels
 from misclass._core.design import Layout, Status
 from misclass.data.sample import Sample
+from misclass.resampling.engine import checkpoint
 from misclass.resampling.folds import omitting
 from misclass.resampling.layout import kernel_layout
 from misclass.resampling.refitter import Refits
 from misclass.rules.base import GaussianRule, checked_scores, log_posteriors
-from misclass.rules.recipe import Fits, Recipe, best_class
+from misclass.rules.gaussians import Failure
+from misclass.rules.recipe import Fits, best_class
 
 _CAREFUL_ENTRIES = 2**19
-_KERNEL_FLOPS = 4e9  # a call stays well under a second, so Ctrl-C is heard
+# Refinement repays its two passes over the rows from so many variables, and rows for each.
+_FEWEST_TO_REFINE, _ROWS_TO_REFINE = 9, 4
+_FITTED, _DOUBTFUL = Status.FITTED.value, Status.DOUBTFUL.value
+
+Results = tuple[Ints, Floats, Ints]
+"""Each resample's status, D² and rank."""
 
 
 class BuiltinRefitter:
     releases_gil = True
 
     def __init__(self, rule: GaussianRule, sample: Sample) -> None:
-        """Fits `rule`, which must be our own copy."""
-        self.sample, self.rule = sample, rule
-        self.notes = rule._fit_coded(sample.X, sample.y, sample.classes, sample.columns)
+        """`rule` must be our own copy.
+
+        The careful fit to the whole sample takes longer than a quick estimate, so it is put off if
+        the kernel's own shows that it would have nothing to refuse or to remark on.
+        """
+        self.sample, self._rule = sample, rule
+        self.recipe = rule._recipe(sample.X, sample.classes, sample.columns)
+        self._proved = self._classes_if_plainly_sound()
+        self.notes = self._careful_notes if self._proved is None else []
+
+    def __getstate__(self) -> dict[str, Any]:
+        compiled = ("layout", "_loaded", "_whitening")
+        return {name: value for name, value in vars(self).items() if name not in compiled}
+
+    def _classes_if_plainly_sound(self) -> Ints | None:
+        if self.sample.patterns.has_gaps or len(self.recipe.parts) > 1 or self.layout is None:
+            return None
+        largest = self.layout.designs[0].largest
+        if self._loaded is None or min(largest) < 1e-50 or max(largest) > 1e50:
+            return None
+        predicted = np.empty(len(self.sample.y), np.uint8)
+        sound = self._loaded.fit(self.recipe.priors, predicted) == (_FITTED, len(largest))
+        return predicted.astype(np.intp) if sound else None
+
+    @cached_property
+    def _careful_notes(self) -> list[str]:
+        rule, sample = self._rule, self.sample
+        notes = rule._fit_coded(sample.X, sample.y, sample.classes, sample.columns)
         rule._sample = sample
         if sample.named:
             rule.feature_names_in_ = np.array(sample.columns, dtype=object)
-        self.fits: Fits = rule._fits
+        return notes
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "layout"}
+    @property
+    def rule(self) -> GaussianRule:
+        _ = self._careful_notes
+        return self._rule
+
+    @property
+    def fits(self) -> Fits:
+        return self.rule._fits
 
     @cached_property
     def layout(self) -> Layout | None:
-        return kernel_layout(self.fits, self.sample)
+        fits = self.fits if self.sample.patterns.has_gaps else None
+        return kernel_layout(self.recipe, self.sample, fits)
+
+    @cached_property
+    def _loaded(self) -> kernels.LoadedRule | None:
+        return None if self.layout is None else kernels.LoadedRule(self.layout, checkpoint)
+
+    @cached_property
+    def _whitening(self) -> kernels.Whitening | None:
+        n, p = self.sample.X.shape
+        if self._loaded is None or p < _FEWEST_TO_REFINE or n < _ROWS_TO_REFINE * p:
+            return None
+        return self._loaded.whitening()
 
     @cached_property
     def _scores(self) -> Floats:
@@ -48,7 +98,7 @@ class BuiltinRefitter:
 
     @cached_property
     def predicted(self) -> Ints:
-        return best_class(self._scores)
+        return best_class(self._scores) if self._proved is None else self._proved
 
     @property
     def omission_order(self) -> Ints:
@@ -61,12 +111,13 @@ class BuiltinRefitter:
         return np.exp(log_posteriors(checked_scores(self.fits, X)))
 
     def with_sample(self, sample: Sample) -> "BuiltinRefitter":
-        return BuiltinRefitter(type(self.rule)(**self.rule.get_params(deep=False)), sample)
+        return BuiltinRefitter(type(self._rule)(**self._rule.get_params(deep=False)), sample)
 
-    def _recipe(self, keep_priors: bool) -> Recipe:
-        return (
-            self.fits.recipe.with_priors(self.fits.priors[0]) if keep_priors else self.fits.recipe
-        )
+    def _priors(self, keep_priors: bool) -> Floats | None:
+        if not keep_priors or self.recipe.priors is not None:
+            return self.recipe.priors
+        sample = self.sample
+        return self.fits.priors[0] if sample.patterns.has_gaps else sample.sizes / len(sample.y)
 
     def _step(self) -> int:
         """How many resamples the careful path takes at once."""
@@ -77,57 +128,50 @@ class BuiltinRefitter:
     def batches(self, counts: Ints) -> Iterator[tuple[slice, Fits]]:
         """Fit to the columns of `counts` by the careful path, a few at a time."""
         for start in range(0, counts.shape[1], self._step()):
+            checkpoint()
             span = slice(start, start + self._step())
             weights = counts[:, span].T.astype(float, order="C")
-            yield span, self.fits.recipe.fit(self.sample.X, self.sample.y, weights)
+            yield span, self.recipe.fit(self.sample.X, self.sample.y, weights)
 
     def refit(self, counts: Ints, seed: Ints, keep_priors: bool = False) -> Refits:
-        recipe, layout = self._recipe(keep_priors), self.layout
-        n, width = counts.shape
-        predicted, results = np.zeros((n, width), np.uint8), _undecided(width)
-        if layout is not None:
-            work = sum((n + design.rows.shape[1]) * len(design.pairs) for design in layout.designs)
-            step = 32 * max(1, int(_KERNEL_FLOPS / work / 32))
-            for start in range(0, width, step):
-                span = slice(start, start + step)
-                found = np.ascontiguousarray(predicted[:, span])
-                own = (results[0][span], results[1][span], results[2][span])
-                kernels.refit(
-                    layout, np.ascontiguousarray(counts[:, span]), recipe.priors, found, own
-                )
-                if step < width:
-                    predicted[:, span] = found
+        priors = self._priors(keep_priors)
+        predicted, results = np.empty(counts.shape, np.uint8), _undecided(counts.shape[1])
+        if self._loaded is not None:
+            counts = np.ascontiguousarray(counts)
+            self._loaded.refit(counts, priors, predicted, results, self._whitening)
         for lanes in self._doubtful(results[0]):
-            fits = self._redo(recipe, counts[:, lanes], lanes, results)
+            fits = self._redo(priors, counts[:, lanes], lanes, results)
             predicted[:, lanes] = fits.predict(self.sample.X).T
-        return _refits(predicted, results)
+        return Refits(predicted, results[0] == _FITTED, *results[1:], _reason(results[0]))
 
     def omit(self, span: range, seed: Ints, own: bool, keep_priors: bool = True) -> Refits:
-        recipe, (n, _) = self._recipe(keep_priors), self.sample.X.shape
-        predicted, results = np.zeros((1 if own else n, len(span)), np.uint8), _undecided(len(span))
-        if self.layout is not None:
-            kernels.refit_omitting(self.layout, span.start, recipe.priors, predicted, results)
+        priors, n = self._priors(keep_priors), len(self.sample.y)
+        predicted, results = np.empty((1 if own else n, len(span)), np.uint8), _undecided(len(span))
+        if self._loaded is not None and own:
+            self._loaded.leave_one_out(span.start, priors, predicted[0], results[0])
+        elif self._loaded is not None:
+            self._loaded.refit_omitting(span.start, priors, predicted, results)
         for lanes in self._doubtful(results[0]):
             rows = self.omission_order[span.start + lanes]
-            fits = self._redo(recipe, omitting(n, rows), lanes, results)
+            fits = self._redo(priors, omitting(n, rows), lanes, results)
             if own:
                 predicted[0, lanes] = np.diagonal(fits.predict(self.sample.X[rows]))
             else:
                 predicted[:, lanes] = fits.predict(self.sample.X).T
-        return _refits(predicted, results)
+        return Refits(predicted, results[0] == _FITTED, reason=_reason(results[0]))
 
     def _doubtful(self, status: Ints) -> list[Ints]:
-        lanes = np.flatnonzero(status == Status.DOUBTFUL.value)
-        step = self._step() if len(lanes) else 1
+        if _DOUBTFUL not in status.tobytes():  # a tenth of the time that NumPy takes to say so
+            return []
+        lanes, step = np.flatnonzero(status == _DOUBTFUL), self._step()
         return [lanes[start : start + step] for start in range(0, len(lanes), step)]
 
-    def _redo(
-        self, recipe: Recipe, counts: Ints, lanes: Ints, results: tuple[Ints, Floats, Ints]
-    ) -> Fits:
+    def _redo(self, priors: Floats | None, counts: Ints, lanes: Ints, results: Results) -> Fits:
+        checkpoint()
+        recipe = self.recipe if priors is None else self.recipe.with_priors(priors)
         fits = recipe.fit(self.sample.X, self.sample.y, counts.T.astype(float, order="C"))
         first = fits.gaussians[0]
-        results[0][lanes] = np.where(fits.valid, Status.FITTED, Status.FAILED)
-        results[2][lanes] = first.rank
+        results[0][lanes], results[2][lanes] = _statuses(fits), first.rank
         if recipe.n_classes == 2 and not first.quadratic:
             results[1][lanes] = first.squared_distance(recipe.parts[0].scored)
         return fits
@@ -139,14 +183,23 @@ class BuiltinRefitter:
         return np.concatenate([f[0] for f in found]), np.concatenate([f[1] for f in found])
 
     def fit_tables(self, training: Floats, test: Floats, seed: Ints) -> Refits:
-        fits = self.fits.recipe.fit(training, self.sample.y)
-        return Refits(fits.predict(test).T.astype(np.uint8, order="C"), fits.valid)
+        fits = self.recipe.fit(training, self.sample.y)
+        predicted = fits.predict(test).T.astype(np.uint8, order="C")
+        return Refits(predicted, fits.valid, reason=_reason(_statuses(fits)))
 
 
-def _undecided(width: int) -> tuple[Ints, Floats, Ints]:
-    status = np.full(width, Status.DOUBTFUL.value, np.uint8)
+def _undecided(width: int) -> Results:
+    status = np.empty(width, np.uint8)
+    status.fill(_DOUBTFUL)
     return status, np.zeros(width), np.zeros(width, np.int32)
 
 
-def _refits(predicted: Ints, results: tuple[Ints, Floats, Ints]) -> Refits:
-    return Refits(predicted, results[0] == Status.FITTED.value, results[1], results[2])
+def _statuses(fits: Fits) -> Ints:
+    stalled = np.any([fit.failure == Failure.NOT_CONVERGED for fit in fits.gaussians], axis=0)
+    failed = np.where(stalled, Status.NOT_CONVERGED, Status.FAILED)
+    return np.where(fits.valid, _FITTED, failed).astype(np.uint8)
+
+
+def _reason(status: Ints) -> str:
+    """Other failures come of too few distinct rows, which the caller says best."""
+    return "EM did not converge" if Status.NOT_CONVERGED in status.tobytes() else ""

@@ -3,11 +3,13 @@
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 from numbers import Integral
+from threading import Event
 from time import perf_counter
 from typing import Any, TypeVar
 
@@ -22,6 +24,14 @@ Result = TypeVar("Result")
 # The seconds of work ahead that repay starting threads, and processes.
 _WORTH_THREADS, _WORTH_PROCESSES = 0.008, 5.0
 _cores = cache(joblib.cpu_count)
+_abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
+
+
+def checkpoint() -> None:
+    """End a thread's job if its run was interrupted. Python would wait for it before exiting."""
+    abandoned = _abandoned.get()
+    if abandoned is not None and abandoned.is_set():
+        raise CancelledError
 
 
 @dataclass(frozen=True)
@@ -88,7 +98,8 @@ def _on_threads(
     job: Callable[[Task], Result], tasks: Iterator[Task], workers: int
 ) -> Iterator[Result]:
     # joblib's threads poll every 10 ms, which is longer than most of these runs.
-    pool = ThreadPoolExecutor(workers)
+    abandoned = Event()
+    pool = ThreadPoolExecutor(workers, initializer=_abandoned.set, initargs=(abandoned,))
     pending: deque[Future[Result]] = deque()
     try:
         for task in tasks:
@@ -98,4 +109,5 @@ def _on_threads(
         while pending:
             yield pending.popleft().result()
     finally:
+        abandoned.set()
         pool.shutdown(wait=False, cancel_futures=True)

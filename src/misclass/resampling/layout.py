@@ -1,18 +1,20 @@
 """Describe a built-in rule and a sample to the kernels."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
+from misclass._core import kernels
 from misclass._core.design import Design, Layout, Method, Structure
 from misclass.data.patterns import Patterns
 from misclass.data.sample import Sample
 from misclass.rules import likelihood
 from misclass.rules.circular import hartley
 from misclass.rules.covariance import SMALLEST_EIGENVALUE
-from misclass.rules.gaussians import ROUNDING, Gaussians, class_centres
-from misclass.rules.recipe import TIE, Fits, Part
+from misclass.rules.gaussians import ROUNDING, Gaussians
+from misclass.rules.recipe import TIE, Fits, Part, Recipe
 
 _WIDEST_DENSE = 160  # beyond this, LAPACK's blocked routines beat the lanes
 _MOST_MOMENTS = 2**20  # 256 bytes each, for each thread
@@ -24,36 +26,71 @@ _STRUCTURES = {
 }
 
 
-def kernel_layout(fits: Fits, sample: Sample) -> Layout | None:
-    """None where the matrices are so large that batched BLAS is the better tool."""
-    recipe, patterns = fits.recipe, sample.patterns
-    cells = patterns.of_row * recipe.n_classes + sample.y
-    order = np.argsort(cells, kind="stable").astype(np.int32)
-    bounds = np.searchsorted(cells[order], np.arange(len(patterns) * recipe.n_classes + 1))
-    has_block = (patterns.observed & recipe.block).any(axis=1)
-    X, y = sample.X[order], sample.y[order]
+class _Shape(NamedTuple):
+    """What the missing patterns decide."""
+
+    structure: Structure
+    method: Method
+    has_gaps: bool
+    columns: Ints | None
+    """Those that are fitted, in the kernel's order; None for all, as they stand."""
+    observed: Bools
+    trained: Bools
+    views: Bools
+    view_of_pattern: Ints
+
+
+def sorted_rows(keys: Ints, n_keys: int) -> tuple[Ints, Ints]:
+    """The rows in a stable order of their keys, and where each key starts and ends in it."""
+    order, bounds = np.empty(len(keys), np.int32), np.empty(n_keys + 1, np.int32)
+    kernels.sort_rows(np.ascontiguousarray(keys, np.intp), order, bounds)
+    return order, bounds
+
+
+def kernel_layout(recipe: Recipe, sample: Sample, fits: Fits | None) -> Layout | None:
+    """None where the matrices are so large that batched BLAS is the better tool.
+
+    EM starts from `fits`, the whole sample's, so only complete data can do without them.
+    """
+    patterns, g = sample.patterns, recipe.n_classes
+    by_class = by_cell = sorted_rows(sample.y, g)
+    if len(patterns) > 1:
+        by_cell = sorted_rows(patterns.of_row * g + sample.y, len(patterns) * g)
+    has_block = np.zeros(len(patterns), bool)
+    if len(recipe.parts) > 1:
+        has_block = (patterns.observed & recipe.block).any(axis=1)
     designs = []
-    for part, whole in zip(recipe.parts, fits.gaussians, strict=True):
-        used = np.ones(len(patterns), bool) if part is recipe.parts[-1] else has_block
-        design = _design(part, whole, X, y, patterns, used, bounds.astype(np.int32))
+    for number, part in enumerate(recipe.parts):
+        if len(recipe.parts) == 1 and not patterns.has_gaps:
+            shape = _complete_shape(part.model.structure, len(part.fitted))
+        else:
+            shape = _shape(part, patterns, has_block | (part is recipe.parts[-1]))
+        if not _fits_in_lanes(shape, len(sample.y), g):
+            return None
+        whole = None if fits is None else fits.gaussians[number]
+        design = _design(part, whole, shape, sample, by_class, by_cell)
         if design is None:
             return None
         designs.append(design)
     weight = -1.0 if recipe.weight is None else float(recipe.weight)
-    return Layout(tuple(designs), order, has_block.view(np.uint8), weight, recipe.cutoff, TIE)
+    return Layout(tuple(designs), by_cell[0], has_block, weight, recipe.cutoff, TIE)
 
 
-def _design(
-    part: Part, whole: Gaussians, X: Floats, y: Ints, patterns: Patterns, used: Bools, bounds: Ints
-) -> Design | None:
-    """X and y are sorted by cell. `used` marks the patterns that this part classifies."""
-    model, n_classes = part.model, whole.sizes.shape[1]
+@lru_cache(maxsize=64)
+def _complete_shape(name: str, p: int) -> _Shape:
+    structure = Structure.CANONICAL if name == "circular" else _STRUCTURES[name]
+    every, first = np.ones((1, p), bool), np.zeros(1, np.int32)
+    return _Shape(structure, Method.MOMENTS, False, None, every, every[:, 0], every, first)
+
+
+def _shape(part: Part, patterns: Patterns, used: Bools) -> _Shape:
+    """`used` marks the patterns that this part classifies."""
     trained = part.trains_on(patterns.observed)
     columns = np.flatnonzero(part.fitted)
-    structure, method = _STRUCTURES[model.structure], Method.MOMENTS
-    has_gaps = not patterns.observed[trained][:, columns].all()
+    structure, method = _STRUCTURES[part.model.structure], Method.MOMENTS
+    seen = patterns.observed[trained][:, columns]
+    has_gaps = not seen.all()
     if has_gaps and structure != Structure.DIAGONAL:
-        seen = patterns.observed[trained][:, columns]
         method = Method.EM
         if structure == Structure.FULL and (seen[:-1] >= seen[1:]).all():
             method, columns = Method.MONOTONE, columns[np.argsort(-seen.sum(axis=0), kind="stable")]
@@ -62,39 +99,46 @@ def _design(
     )
     if structure == Structure.CIRCULANT and not has_gaps and views.all():
         structure = Structure.CANONICAL
+    observed = patterns.observed[:, columns] & trained[:, None]
+    return _Shape(structure, method, has_gaps, columns, observed, trained, views, view_of_pattern)
 
-    p, diagonal = len(columns), structure in (Structure.DIAGONAL, Structure.CANONICAL)
-    if not diagonal and p > min(_WIDEST_DENSE, max(len(y), 32)):
+
+def _fits_in_lanes(shape: _Shape, n: int, n_classes: int) -> bool:
+    n_patterns, p = shape.observed.shape
+    if shape.structure in (Structure.DIAGONAL, Structure.CANONICAL):
+        return (1 + 2 * p) * n_patterns * n_classes <= _MOST_MOMENTS
+    n_moments = (p + 1) * (p + 2) // 2 * n_patterns * n_classes
+    return p <= min(_WIDEST_DENSE, max(n, 32)) and n_moments <= _MOST_MOMENTS
+
+
+def _design(
+    part: Part,
+    whole: Gaussians | None,
+    shape: _Shape,
+    sample: Sample,
+    by_class: tuple[Ints, Ints],
+    by_cell: tuple[Ints, Ints],
+) -> Design | None:
+    X = sample.X if shape.columns is None else sample.X.take(shape.columns, axis=1)
+    model, g, p, length = part.model, len(sample.classes), X.shape[1], len(X) + kernels.SPARE_ROWS
+    rows, columns, facts = np.empty((length, p)), np.empty((1 + p, length)), np.empty((g + 3, p))
+    kernels.arrange(X, by_class, by_cell, 100 * ROUNDING, rows, columns, facts)
+    largest = facts[g + 1].tolist()
+    if max(largest) > 1e150:  # the careful fit will refuse it, and the lines below could overflow
         return None
-    pairs = _pairs(p, diagonal)
-    if len(pairs) * (len(bounds) - 1) > _MOST_MOMENTS:
-        return None
-
-    values = X if p == X.shape[1] and method != Method.MONOTONE else X[:, columns]
-    centres, origin = class_centres(values, y, n_classes)
-    rows, centred = values - origin, values - centres[y]
-    floors = np.square(100 * ROUNDING * np.abs(centres).max(axis=0))
-    centres = centres - origin
-    if patterns.has_gaps:
-        gaps = np.isnan(rows)
-        rows[gaps] = centred[gaps] = 0
-    if structure == Structure.CANONICAL:
-        floors = np.maximum(
-            floors.max(), np.full(p, np.square(100 * ROUNDING * np.abs(centred).max()))
-        )
-        rows, centred, centres = hartley(rows), hartley(centred), hartley(centres)
-    products = np.ones((1 + p, len(y)))
-    products[1:] = centred.T
-
+    centres, floors = facts[:g] - facts[g], facts[g + 2]
+    if shape.structure == Structure.CANONICAL:
+        floors = np.full(p, max(floors.max(), np.square(100 * ROUNDING * abs(columns[1:]).max())))
+        rows, centres, columns[1:] = hartley(rows), hartley(centres), hartley(columns[1:].T).T
     start = None
-    if method == Method.EM:
-        complete = np.diff(bounds[: n_classes + 1]) * patterns.observed[0, columns].all()
-        start = _warm_start(part, whole, complete, centres + (origin - whole.origin))
+    if shape.method == Method.EM and whole is not None:
+        complete = np.diff(by_cell[1][: g + 1]) * sample.patterns.observed[0, shape.columns].all()
+        start = _warm_start(part, whole, complete, facts[:g] - whole.origin)
     return Design(
-        structure,
-        method,
+        shape.structure,
+        shape.method,
         model.quadratic,
-        has_gaps,
+        shape.has_gaps,
         model.shrinkage,
         (
             SMALLEST_EIGENVALUE,
@@ -102,18 +146,18 @@ def _design(
             likelihood.EM_RIDGE,
             likelihood.EM_ITERATIONS,
         ),
-        products,
-        np.ascontiguousarray(rows),
+        columns,
+        rows,
         centres,
+        largest,
         floors,
         model.known,
         start,
-        bounds,
-        pairs,
-        (patterns.observed[:, columns] & trained[:, None]).astype(np.uint8, order="C"),
-        trained.astype(np.uint8),
-        views.astype(np.uint8),
-        view_of_pattern,
+        by_cell[1],
+        shape.observed,
+        shape.trained,
+        shape.views,
+        shape.view_of_pattern,
     )
 
 
@@ -125,14 +169,6 @@ def _views(scored: Bools, used: Bools, part: Part, columns: Ints) -> tuple[Bools
         for view, wanted in zip(scored, used, strict=True)
     ]
     return np.stack([np.frombuffer(key, bool) for key in numbers]), np.array(of_pattern, np.int32)
-
-
-@lru_cache(maxsize=16)
-def _pairs(p: int, diagonal: bool) -> Ints:
-    """The two columns behind each moment; column 0 holds ones."""
-    left, right = (np.arange(p), np.arange(p)) if diagonal else np.tril_indices(p)
-    sums = np.column_stack([np.arange(p + 1), np.zeros(p + 1, int)])
-    return np.vstack([sums, np.column_stack([left, right]) + 1]).astype(np.int32)
 
 
 def _warm_start(

@@ -16,17 +16,19 @@ class Refits:
     """D², for a built-in linear rule with two classes."""
     rank: Ints | None = None
     reason: str = ""
-    """What a classifier of the user's said when it first failed."""
+    """Why a fit failed, if that is known: what a classifier of the user's first said, or EM."""
 
 
 class Refitter(Protocol):
     """A rule fitted to a sample, and able to fit itself again to other counts of its rows."""
 
     sample: Sample
-    rule: Any
-    """The classifier, fitted to the whole sample."""
     releases_gil: bool
     notes: list[str]
+
+    @property
+    def rule(self) -> Any:
+        """The classifier, fitted to the whole sample."""
 
     @property
     def predicted(self) -> Ints:

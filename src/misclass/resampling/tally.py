@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,8 +28,6 @@ class BlockTally(NamedTuple):
     by_row: Ints
     by_class: Ints
     valid: Bools
-    squared_distance: Floats | None
-    rank: Ints | None
     reason: str
     influence: Floats | None
 
@@ -38,22 +36,21 @@ def tally_block(
     counts: Ints, refits: Refits, y: Ints, n_classes: int, class_weights: Floats | None = None
 ) -> BlockTally:
     """With `class_weights`, also sum each row's count times the resample's out-of-bag errors."""
-    by_row = np.empty((5, len(y)), np.int64)
+    by_row = np.zeros((5, len(y)), np.int64)
     by_class = np.zeros((5, n_classes, counts.shape[1]), np.int32)
-    valid, labels = refits.valid.view(np.uint8), y.astype(np.uint8)
-    kernels.tally(counts, refits.predicted, valid, labels, by_row, by_class)
+    labels = np.ascontiguousarray(y, np.intp)
+    kernels.tally(counts, refits.predicted, refits.valid, labels, by_row, by_class)
     influence = None
     if class_weights is not None:
         influence = np.einsum("nb,b->n", counts, class_weights @ by_class[1])
-    return BlockTally(
-        by_row,
-        by_class,
-        refits.valid,
-        refits.squared_distance,
-        refits.rank,
-        refits.reason,
-        influence,
-    )
+    return BlockTally(by_row, by_class, refits.valid, refits.reason, influence)
+
+
+def _add_to_batch(totals: list[Any], batch: int, values: Any) -> None:
+    if batch == len(totals):
+        totals.append(values)
+    else:
+        totals[batch] = totals[batch] + values
 
 
 def replicas(batches: Floats) -> Floats:
@@ -88,44 +85,34 @@ class Tally:
     valid: Bools
     """For every resample of the plan; the other arrays leave out those that failed."""
     balanced: bool
-    squared_distance: Floats | None
-    rank: Ints | None
     reason: str
     influence: Floats | None
     """Replicas × rows."""
 
     @classmethod
     def of(cls, blocks: Iterable[BlockTally], balanced: bool, batched: bool) -> "Tally":
-        sums: list[Floats] = []
+        sums: list[Ints] = []
         influence: list[Floats] = []
-        kept, batch_of = [], []
+        by_class, validity, batches, reason = [], [], [], ""
         for number, block in enumerate(blocks):
             batch = number % BATCHES if batched else 0
-            if batch == len(sums):
-                sums.append(np.zeros(block.by_row.shape))
-                influence.append(np.zeros(block.by_row.shape[1]))
-            sums[batch] += block.by_row
+            _add_to_batch(sums, batch, block.by_row)
             if block.influence is not None:
-                influence[batch] += block.influence
-            kept.append(block._replace(by_row=block.by_row[:0].copy(), influence=None))
-            batch_of.append(np.full(len(block.valid), batch, np.int8))
-        valid = np.concatenate([block.valid for block in kept])
+                _add_to_batch(influence, batch, block.influence)
+            by_class.append(block.by_class)
+            validity.append(block.valid)
+            batches.append(batch)
+            reason = reason or block.reason
+        valid = np.concatenate(validity)
         wanted = slice(None) if valid.all() else valid
-
-        def joined(name: str) -> Floats | None:
-            parts = [getattr(block, name) for block in kept]
-            return None if parts[0] is None else np.concatenate(parts, axis=-1)[..., wanted]
-
         return cls(
-            np.stack(sums),
-            Sums(*joined("by_class")),  # type: ignore[misc]
-            np.concatenate(batch_of)[wanted],
+            np.array(sums, float),
+            Sums(*np.concatenate(by_class, axis=-1)[..., wanted]),
+            np.array(batches, np.int8).repeat(list(map(len, validity)))[wanted],
             valid,
             balanced,
-            joined("squared_distance"),
-            joined("rank"),  # type: ignore[arg-type]
-            next((block.reason for block in kept if block.reason), ""),
-            replicas(np.stack(influence)) if block.influence is not None else None,
+            reason,
+            replicas(np.array(influence)) if influence else None,
         )
 
     @property
@@ -135,7 +122,7 @@ class Tally:
     @cached_property
     def n_fitted(self) -> Floats:
         """For each replica."""
-        return self.total(np.ones(len(self.batch_of)))
+        return replicas(np.bincount(self.batch_of, minlength=len(self.batch_rows)).astype(float))
 
     def total(self, values: Floats) -> Floats:
         """Replicas of the sum of a value that each resample has."""

@@ -1,0 +1,443 @@
+# Plain two-class LDA at a fraction of the cost, with the same classes.
+#
+# Summing p²/2 products for each row is nearly all of a refit. Here they are summed in 16-bit
+# integers, which gives a matrix Ã close to the scatter A, and v = Ã⁻¹·d for the gap d between the
+# means. Iterative refinement then needs just the residual r = d − A·v, which takes 2p operations
+# a row in full precision. The step δ = Ã⁻¹·r leaves an error of at most ‖δ‖·ρ / (1 − ρ), where
+# ρ = ‖Ã⁻¹‖·‖Ã − A‖. A row's class is accepted only if that error cannot change it. If some row is
+# that close, another step follows; if ρ is large or the rank in doubt, the strip is refitted.
+#
+# The rows z are whitened by the whole sample's fit, so S = Ã / n is near the identity. Each of its
+# eigenvalues, and each reciprocal, is then below L = trace(S) + trace(S⁻¹) − 2p + 2, because
+# λ + 1/λ − 2 is never negative. If column j is rounded to multiples of uⱼ, and each product to
+# 32768·uᵢ·uⱼ, then ‖Ã − A‖ / n is below 16385·‖u‖² + ‖u‖·√(L + 1).
+
+cdef enum:
+    MOST_STEPS = 4
+    LARGEST_COARSE_COUNT = 255  # a chunk's sums then stay within 32 bits
+
+
+cdef struct Whitened:
+    double* rows  # (n + SLACK) × p, each less its class's mean
+    int16_t* columns  # (1 + p) × length; the first is −32768, whose rounded products are exact
+    Py_ssize_t length
+    double* worth  # what a unit of each feature's coarse sum stands for
+    double* gap  # between the whole sample's means
+    double rounding  # ‖u‖
+    double reach  # the longest row
+    double half_gap
+    double most_distortion  # an L below this proves full rank in the raw columns
+
+
+cdef struct Refinement:
+    # Each line of these holds a strip.
+    vec* solution
+    vec* residual
+    vec* step
+    vec* projections  # rows × the solution
+    vec* class_projections  # their mean in each class
+    vec* sizes
+    vec* contraction  # ρ
+    # And these hold one plane after another.
+    vec* means
+    Metric* metrics
+    int32_t* paired_counts
+    int16_t* panel
+
+
+cdef int make_whitened(Whitened* white, const Part* m, Arena arena) except -1:
+    white.length = m.n + 4 * SLACK
+    white.rows = <double*>arena.bytes(m.length * m.p * sizeof(double))
+    white.columns = <int16_t*>arena.bytes((1 + m.p) * white.length * sizeof(int16_t))
+    white.worth = <double*>arena.bytes(m.n_features * sizeof(double))
+    white.gap = <double*>arena.bytes(m.p * sizeof(double))
+    return 0
+
+
+cdef bint whiten(Rule* rule, Whitened* white) except -1 nogil:
+    """Returns whether the sample suits refinement."""
+    cdef Part* m = &rule.parts[0]
+    cdef const Metric* metric = m.metrics
+    cdef vec* u = m.vectors
+    cdef vec* scales = m.vectors + m.p
+    cdef vec* largest = m.vectors + 2 * m.p
+    cdef vec value, length, longest = splat(0)
+    cdef int p = m.p, k, j, row, number
+    if not fit_whole_sample(rule) or not metric.triangular:
+        return False
+    white.most_distortion = min(
+        sqrt(1 / (8 * m.smallest_eigenvalue * lane(metric.summary[INFLATION], 0))), 1000
+    )
+    white.half_gap = sqrt(lane(rule.distance[0], 0)) / 2
+    for j in range(p):
+        if lane(m.variances[j], 0) < 2 * white.most_distortion * m.floors[j]:
+            return False
+        u[j], scales[j] = m.means[p + j] - m.means[j], square_root(metric.scale[j])
+        white.gap[j] = lane(dot(metric.root + j * m.stride, u, j + 1) * scales[j], 0)
+    clear(largest, p)
+    for k in range(2):
+        row = m.bounds[k]
+        while row < m.bounds[k + 1]:
+            deviations(m, row, k, k, u)
+            for number in range(m.bounds[k + 1] - row, LANES):
+                for j in range(p):
+                    (<double*>(u + j))[number] = 0
+            length = splat(0)
+            for j in range(p):
+                value = dot(metric.root + j * m.stride, u, j + 1) * scales[j]
+                length += value * value
+                largest[j] = larger(largest[j], magnitude(value))
+                for number in range(LANES):
+                    white.rows[<Py_ssize_t>(row + number) * p + j] = lane(value, number)
+            longest = larger(longest, length)
+            row += LANES
+            spend(&rule.watch, <double>m.square)
+    memset(white.rows + <Py_ssize_t>m.n * p, 0, SLACK * p * sizeof(double))
+    white.reach = sqrt(largest_lane(longest))
+    round_columns(m, white, largest, <double*>(m.vectors + 3 * p))
+    return True
+
+
+cdef inline double largest_lane(vec values) noexcept nogil:
+    cdef double found = lane(values, 0)
+    cdef int number
+    for number in range(LANES):
+        found = max(found, lane(values, number))
+    return found
+
+
+cdef void round_columns(
+    const Part* m, Whitened* white, const vec* largest, double* units
+) noexcept nogil:
+    cdef Py_ssize_t i, j, start = 0, p = m.p
+    cdef int16_t* column
+    cdef double steps, squares = 0
+    memset(white.columns, 0, (1 + p) * white.length * sizeof(int16_t))
+    for i in range(m.n):
+        white.columns[i] = -32768
+    units[0] = -1.0 / 32768
+    for j in range(p):
+        units[1 + j] = largest_lane(largest[j]) / 32767
+        squares += units[1 + j] * units[1 + j]
+    white.rounding = sqrt(squares)
+    while start < m.n:
+        for j in range(p):
+            column, steps = white.columns + (1 + j) * white.length, 1 / units[1 + j]
+            for i in range(start, min(start + CHUNK, m.n)):
+                column[i] = <int16_t>(<int32_t>(white.rows[i * p + j] * steps + 32768.5) - 32768)
+        start += CHUNK
+    for j in range(m.n_features):
+        white.worth[j] = 32768 * units[m.pairs[2 * j]] * units[m.pairs[2 * j + 1]]
+    white.worth[0] = units[0]  # the square of −32768 wraps round
+
+
+cdef int make_refinement(Refinement* state, const Part* m, Arena arena) except -1:
+    cdef int plane
+    state.solution, state.step = arena.take(m.p * STRIP_PLANES), arena.take(m.p * STRIP_PLANES)
+    state.residual = arena.take((m.p + PANEL) * STRIP_PLANES)
+    state.projections = arena.take(m.length * STRIP_PLANES)
+    state.class_projections = arena.take(2 * STRIP_PLANES)
+    state.sizes, state.contraction = arena.take(2 * STRIP_PLANES), arena.take(STRIP_PLANES)
+    state.means = arena.take(2 * m.p * STRIP_PLANES)
+    state.metrics = <Metric*>arena.bytes(STRIP_PLANES * sizeof(Metric))
+    for plane in range(STRIP_PLANES):
+        # A plane's moments are no longer needed once its scatter has been formed from them.
+        state.metrics[plane].root = m.strip + plane * plane_size(m)
+        state.metrics[plane].scale = arena.take(m.p)
+        state.metrics[plane].triangular = True
+    state.paired_counts = <int32_t*>arena.bytes(COARSE_CHUNK * STRIP * sizeof(int16_t))
+    state.panel = <int16_t*>arena.bytes(PANEL * COARSE_CHUNK * sizeof(int16_t))
+    return 0
+
+
+cdef bint pair_counts(Counts counts, int start, int n_rows, int32_t* paired) noexcept nogil:
+    """Returns whether all are small enough."""
+    cdef uint16_t[STRIP] zeros
+    cdef const uint16_t* even
+    cdef const uint16_t* odd
+    cdef uint16_t seen = 0
+    cdef int i, b
+    memset(zeros, 0, sizeof(zeros))
+    for i in range((n_rows + 1) // 2):
+        even = counts_of(counts, start + 2 * i)
+        odd = counts_of(counts, start + 2 * i + 1) if 2 * i + 1 < n_rows else zeros
+        for b in range(STRIP):
+            paired[i * STRIP + b] = <int32_t>(even[b] | <uint32_t>odd[b] << 16)
+            seen |= even[b] | odd[b]
+    return seen <= LARGEST_COARSE_COUNT
+
+
+cdef bint sum_coarse_moments(
+    Part* m, const Whitened* white, Refinement* state, Counts counts
+) except -1 nogil:
+    """Fill `m.strip` as `sum_moments` does."""
+    cdef int32_t[PANEL * STRIP] totals
+    cdef Py_ssize_t planes = plane_size(m)
+    cdef vec* sums
+    cdef vec value
+    cdef int k, start, n_rows, first, f, plane
+    for k in range(2):
+        start = m.bounds[k]
+        while start < m.bounds[k + 1]:
+            n_rows = min(<int>COARSE_CHUNK, m.bounds[k + 1] - start)
+            if not pair_counts(counts, start, n_rows, state.paired_counts):
+                return False
+            first = 0
+            while first < m.n_features:
+                for f in range(PANEL):
+                    multiply_coarsely(
+                        state.panel + f * COARSE_CHUNK,
+                        white.columns + m.pairs[2 * (first + f)] * white.length + start,
+                        white.columns + m.pairs[2 * (first + f) + 1] * white.length + start,
+                        n_rows,
+                    )
+                sum_coarsely(totals, state.panel, state.paired_counts, (n_rows + 1) // 2)
+                for plane in range(STRIP_PLANES):
+                    sums = m.strip + plane * planes + k * m.n_features + first
+                    for f in range(PANEL):
+                        value = white.worth[first + f] * widened(totals + f * STRIP + plane * LANES)
+                        sums[f] = value if start == m.bounds[k] else sums[f] + value
+                first += PANEL
+            start += n_rows
+            spend(m.watch, <double>n_rows * m.n_features * STRIP_PLANES / 2)
+    return True
+
+
+cdef bint solve_coarsely(
+    Part* m, const Whitened* white, Refinement* state, int plane
+) noexcept nogil:
+    """Returns whether refinement is sure to converge, in a space of full rank."""
+    cdef Metric* metric = &state.metrics[plane]
+    cdef vec* means = state.means + 2 * m.p * plane
+    cdef vec* gap = m.vectors + m.p
+    cdef vec* solved = m.vectors + 2 * m.p
+    cdef const vec* row
+    cdef vec trace = splat(0), inverse_trace = splat(0), sound = splat(1)
+    cdef int j, k
+    m.moments = m.strip + plane * plane_size(m)
+    for k in range(2):
+        state.sizes[k * STRIP_PLANES + plane] = cell(m, 0, k)[0]
+        sound *= above(cell(m, 0, k)[0], splat(0.5))
+    cdef vec count = level_scatter(m, 0, 0, m.p, means, m.matrices)
+    for j in range(m.p):
+        trace += m.matrices[j * m.stride + j]
+        memcpy(metric.root + j * m.stride, m.matrices + j * m.stride, (j + 1) * sizeof(vec))
+    eliminate(metric.root, m.stride, m.p, metric.scale, m.lines)
+    for j in range(m.p):
+        row = metric.root + j * m.stride
+        inverse_trace += dot(row, row, j + 1) * metric.scale[j]
+        sound *= above(metric.scale[j], splat(0))
+        gap[j] = white.gap[j] + means[m.p + j] - means[j]
+    cdef vec distortion = trace * reciprocal(count) + inverse_trace * count - (2.0 * m.p - 2)
+    state.contraction[plane] = distortion * white.rounding * (
+        16385 * white.rounding + square_root(distortion + 1.0)
+    )
+    sound *= above(splat(white.most_distortion), distortion)
+    sound *= above(splat(0.25), state.contraction[plane])
+    solve(m, metric, m.p, gap, solved)
+    for j in range(m.p):
+        state.solution[j * STRIP_PLANES + plane] = solved[j]
+    return not any_lane(1.0 - sound)
+
+
+cdef void project_panel(
+    const double* rows, int p, const vec* solution, vec* found, unsigned tiles
+) noexcept nogil:
+    cdef vec[PANEL * PLANES] sums
+    cdef int tile, r, s
+    for tile in range(STRIP // TILE):
+        if tiles >> tile & 1:
+            for r in range(PANEL * PLANES):
+                sums[r] = splat(0)
+            add_tile(sums, rows, p, 1, solution + tile * PLANES, p)
+            for r in range(PANEL):
+                for s in range(PLANES):
+                    found[r * STRIP_PLANES + tile * PLANES + s] = sums[r * PLANES + s]
+
+
+cdef int project_rows(
+    const Part* m, const Whitened* white, Refinement* state, Counts counts, unsigned tiles
+) except -1 nogil:
+    cdef vec[STRIP_PLANES] totals
+    cdef const vec* found
+    cdef const uint16_t* line
+    cdef Py_ssize_t row = 0, i
+    cdef int k, s
+    while row < m.n:
+        project_panel(
+            white.rows + row * m.p, m.p, state.solution, state.projections + row * STRIP_PLANES,
+            tiles,
+        )
+        row += PANEL
+    for k in range(2):
+        for s in range(STRIP_PLANES):
+            totals[s] = splat(0)
+        for i in range(m.bounds[k], m.bounds[k + 1]):
+            line, found = counts_of(counts, <int>i), state.projections + i * STRIP_PLANES
+            for s in range(STRIP_PLANES):
+                totals[s] += load_counts(line + s * LANES) * found[s]
+        for s in range(STRIP_PLANES):
+            state.class_projections[k * STRIP_PLANES + s] = (
+                totals[s] * reciprocal(state.sizes[k * STRIP_PLANES + s])
+            )
+    return spend(m.watch, 2.0 * m.n * m.p * STRIP_PLANES)
+
+
+cdef void add_weighted_rows(
+    const double* rows, int p, const vec* weights, int n_rows, vec* totals, unsigned tiles
+) noexcept nogil:
+    cdef vec[PANEL * PLANES] sums
+    cdef vec* target
+    cdef int j = 0, tile, f, s
+    while j < p:
+        for tile in range(STRIP // TILE):
+            if tiles >> tile & 1:
+                target = totals + j * STRIP_PLANES + tile * PLANES
+                for f in range(PANEL):
+                    for s in range(PLANES):
+                        sums[f * PLANES + s] = target[f * STRIP_PLANES + s]
+                add_tile(sums, rows + j, 1, p, weights + tile * PLANES, n_rows)
+                for f in range(PANEL):
+                    for s in range(PLANES):
+                        target[f * STRIP_PLANES + s] = sums[f * PLANES + s]
+        j += PANEL
+
+
+cdef void find_residuals(
+    const Part* m, const Whitened* white, Refinement* state, Counts counts, unsigned tiles,
+    vec* weights,
+) noexcept nogil:
+    """r = the whole sample's gap + Σ count·(±1 / class size − (z·v − its class's mean))·z."""
+    cdef vec[STRIP_PLANES] levels
+    cdef const vec* found
+    cdef const uint16_t* line
+    cdef Py_ssize_t start
+    cdef int k, i, s, n_rows
+    for i in range(m.p + PANEL):
+        for s in range(STRIP_PLANES):
+            state.residual[i * STRIP_PLANES + s] = splat(white.gap[i] if i < m.p else 0)
+    for k in range(2):
+        for s in range(STRIP_PLANES):
+            levels[s] = state.class_projections[k * STRIP_PLANES + s] + (2.0 * k - 1) * reciprocal(
+                state.sizes[k * STRIP_PLANES + s]
+            )
+        start = m.bounds[k]
+        while start < m.bounds[k + 1]:
+            n_rows = <int>min(<Py_ssize_t>CHUNK, m.bounds[k + 1] - start)
+            for i in range(n_rows):
+                line = counts_of(counts, <int>start + i)
+                found = state.projections + (start + i) * STRIP_PLANES
+                for s in range(STRIP_PLANES):
+                    weights[i * STRIP_PLANES + s] = (
+                        load_counts(line + s * LANES) * (levels[s] - found[s])
+                    )
+            add_weighted_rows(white.rows + start * m.p, m.p, weights, n_rows, state.residual, tiles)
+            start += n_rows
+
+
+cdef struct Verdicts:
+    # For a strip. A row of class k goes to the second class if z·(v + δ) exceeds its cut.
+    vec[2][STRIP_PLANES] cuts
+    vec[STRIP_PLANES] error  # the most by which that comparison can be off
+    vec[STRIP_PLANES] near  # and the most if δ is left out
+
+
+cdef bint take_step(
+    Rule* rule, const Whitened* white, Refinement* state, int plane, Verdicts* verdicts,
+    Outcomes* outcomes,
+) noexcept nogil:
+    """Returns whether D² is settled; its error is of third order."""
+    cdef Part* m = &rule.parts[0]
+    cdef vec* residual = m.vectors
+    cdef vec* step = m.vectors + m.p
+    cdef const vec* means = state.means + 2 * m.p * plane
+    cdef const vec* projected = state.class_projections + plane
+    cdef vec centre = 0.5 * (projected[0] + projected[STRIP_PLANES]), middle
+    cdef vec distance = projected[STRIP_PLANES] - projected[0], along_gap = splat(0)
+    cdef vec middle_squared = splat(0)
+    cdef vec* solution
+    cdef int j, k
+    for j in range(m.p):
+        residual[j] = state.residual[j * STRIP_PLANES + plane]
+    solve(m, &state.metrics[plane], m.p, residual, step)
+    for j in range(m.p):
+        solution = state.solution + j * STRIP_PLANES + plane
+        distance += solution[0] * white.gap[j] + (solution[0] + step[j]) * residual[j]
+        solution[0] += step[j]
+        state.step[j * STRIP_PLANES + plane] = step[j]
+        middle = 0.5 * (means[j] + means[m.p + j])
+        centre += step[j] * middle
+        middle_squared += middle * middle
+        along_gap += solution[0] * white.gap[j]
+    for k in range(2):
+        m.sizes[k] = state.sizes[k * STRIP_PLANES + plane]
+    set_offsets(rule, m.sizes)
+    cdef vec degrees = m.sizes[0] + m.sizes[1] - 2.0, length = square_root(dot(step, step, m.p))
+    cdef vec left = length * state.contraction[plane] * reciprocal(1.0 - state.contraction[plane])
+    centre += (rule.tie - offset_of(rule, 0)) * reciprocal(degrees)
+    for k in range(2):
+        verdicts.cuts[k][plane] = centre + (0.5 - k) * along_gap
+    verdicts.error[plane] = length * white.rounding + left * (
+        white.reach + white.half_gap + white.rounding + square_root(middle_squared)
+    )
+    verdicts.near[plane] = verdicts.error[plane] + length * white.reach
+    for j in range(LANES):
+        outcomes.distance[plane * LANES + j] = max(lane(degrees * distance, j), 0)
+        outcomes.status[plane * LANES + j], outcomes.rank[plane * LANES + j] = 0, m.p
+    return not lanes_above(left * square_root(dot(residual, residual, m.p)), 1e-8 * distance)
+
+
+cdef unsigned classify_refined(
+    const Part* m, const Whitened* white, const Refinement* state, const Verdicts* verdicts,
+    Classes classes, unsigned tiles,
+) noexcept nogil:
+    """Returns the tiles in which some row is too close to call."""
+    cdef const vec* found
+    cdef uint8_t* target
+    cdef vec margin
+    cdef unsigned unsure = 0
+    cdef Py_ssize_t i
+    cdef int k, s, j
+    for k in range(2):
+        for i in range(m.bounds[k], m.bounds[k + 1]):
+            target, found = classes_of(classes, <int>i), state.projections + i * STRIP_PLANES
+            for s in range(STRIP_PLANES):
+                if not tiles >> s // PLANES & 1:
+                    continue
+                margin = found[s] - verdicts.cuts[k][s]
+                if lanes_above(verdicts.near[s], magnitude(margin)):
+                    for j in range(m.p):
+                        margin += white.rows[i * m.p + j] * state.step[j * STRIP_PLANES + s]
+                    if lanes_above(verdicts.error[s], magnitude(margin)):
+                        unsure |= 1u << s // PLANES
+                store_above(target + s * LANES, margin, splat(0))
+    return unsure
+
+
+cdef bint refine_strip(
+    Rule* rule, const Whitened* white, Refinement* state, Counts counts, Classes classes,
+    Outcomes* outcomes,
+) except -1 nogil:
+    """Returns whether every class is proved; if not, the strip must be refitted."""
+    cdef Part* m = &rule.parts[0]
+    cdef Verdicts verdicts
+    cdef unsigned tiles = (1u << STRIP // TILE) - 1, unsure
+    cdef int plane, _step
+    if not sum_coarse_moments(m, white, state, counts):
+        return False
+    for plane in range(STRIP_PLANES):
+        if not solve_coarsely(m, white, state, plane):
+            return False
+        spend(m.watch, <double>m.square * m.p)
+    for _step in range(MOST_STEPS):
+        project_rows(m, white, state, counts, tiles)
+        find_residuals(m, white, state, counts, tiles, rule.room)
+        unsure = 0
+        for plane in range(STRIP_PLANES):
+            if tiles >> plane // PLANES & 1:
+                if not take_step(rule, white, state, plane, &verdicts, outcomes):
+                    unsure |= 1u << plane // PLANES
+        tiles = unsure | classify_refined(m, white, state, &verdicts, classes, tiles)
+        if not tiles:
+            return True
+    return False
