@@ -21,12 +21,13 @@ _RPY2_PARTS = ("rpy2", "rpy2-rinterface", "rpy2-robjects")
 
 @cache
 def interface() -> Any:
-    """rpy2's low-level interface, which is the same in 3.5 and 3.6, with R running."""
+    """rpy2's low-level interface, in version 3.5 or 3.6, with R running."""
     # Asked first, because an embedded R that cannot find its files ends the whole process.
     version = _r_version()
     try:
         rinterface = import_module("rpy2.rinterface")
-        rinterface.initr_simple()
+        # Each version's own way to start R, as its robjects module does.
+        getattr(rinterface, "initr_simple", rinterface.initr)()
     except Exception as error:  # A mismatch surfaces as an ImportError, OSError or cffi's error.
         raise RError(_rpy2_advice(version, error)) from None
     return rinterface
