@@ -23,13 +23,18 @@ _RPY2_PARTS = ("rpy2", "rpy2-rinterface", "rpy2-robjects")
 def interface() -> Any:
     """rpy2's low-level interface, in version 3.5 or 3.6, with R running."""
     # Asked first, because an embedded R that cannot find its files ends the whole process.
-    version = _r_version()
+    version, libraries = _r_version(), os.environ.get("LD_LIBRARY_PATH")
     try:
         rinterface = import_module("rpy2.rinterface")
         # Each version's own way to start R, as its robjects module does.
         getattr(rinterface, "initr_simple", rinterface.initr)()
     except Exception as error:  # A mismatch surfaces as an ImportError, OSError or cffi's error.
         raise RError(_rpy2_advice(version, error)) from None
+    finally:
+        # rpy2 puts the system's libraries first, so our workers would load the wrong libpython.
+        os.environ["LD_LIBRARY_PATH"] = libraries or ""
+        if libraries is None:
+            del os.environ["LD_LIBRARY_PATH"]
     return rinterface
 
 
