@@ -15,6 +15,7 @@ from typing import Any
 
 import matplotlib
 import pandas as pd
+from joblib import parallel_config
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 
@@ -33,8 +34,12 @@ def as_a_reader() -> Iterator[dict[str, Any]]:
     """An empty folder, default settings and the page's own variables."""
     matplotlib.use("Agg")
     pyplot.close("all")
-    tables = pd.option_context("display.width", _WIDTH, "display.max_columns", None)
-    with TemporaryDirectory() as folder, chdir(folder), tables, pyplot.style.context("default"):
+    tables = pd.option_context(
+        "display.width", _WIDTH, "display.max_columns", None, "display.max_colwidth", _WIDTH
+    )
+    # One core gives the same results, and the tests already have a process on each.
+    one_core, style = parallel_config(n_jobs=1), pyplot.style.context("default")
+    with one_core, style, tables, TemporaryDirectory() as folder, chdir(folder):
         try:
             yield {"__name__": "__main__"}
         finally:

@@ -100,7 +100,7 @@ def test_exports_add_the_confusion_table():
 
 def test_the_summary_gives_priors_that_were_set_and_estimators_that_were_not_computed():
     summary = " ".join(results.every_estimator().summary().split())
-    assert "The priors are no 0.5, yes 0.5." in summary
+    assert "The priors are 0.5 for each class." in summary
     assert re.search("patnaik.*: Not computed", summary)
     assert "priors" not in results.assessment().summary()
 
@@ -192,11 +192,11 @@ def test_every_citation_of_an_estimator_exists():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"rule": mc.QDA("equal")}, ["quadratic discriminant", "set to no 0.5, yes 0.5"]),
+        ({"rule": mc.QDA("equal")}, ["quadratic discriminant", "set to 0.5 for each class"]),
         ({"rule": mc.LDA(covariance="circular")}, ["circular (Han 1970)"]),
         ({"rule": mc.LDA(shrinkage=0.25)}, ["by the fraction 0.25"]),
         ({"sampling": "mixture", "balanced": False}, ["50 resamples drawn from all rows"]),
-        ({"prevalence": (0.9, 0.1)}, ["weighted by the shares no 0.9, yes 0.1"]),
+        ({"prevalence": (0.9, 0.1)}, ["the weights 0.9 for no and 0.1 for yes"]),
         ({"confidence_level": 0.9}, ["90% interval"]),
     ],
 )

@@ -206,6 +206,6 @@ def _strata_and_weights(record: Record) -> Iterator[str]:
         yield "Within a class, complete and incomplete rows were resampled separately."
     if not record["pooled"]:
         yield (
-            "The classes' error rates were weighted by the shares "
+            "The classes' error rates were given the weights "
             f"{class_shares(record, record['prevalence'])}."
         )

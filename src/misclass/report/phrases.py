@@ -64,15 +64,17 @@ def class_sizes(record: Record) -> str:
 
 
 def class_shares(record: Record, shares: Sequence[float]) -> str:
+    if len(set(shares)) == 1:
+        return f"{shares[0]:.3g} for each class"
     pairs = zip(_class_names(record), shares, strict=True)
-    return some(f"{label} {share:.3g}" for label, share in pairs)
+    return in_words(f"{share:.3g} for {label}" for label, share in pairs)
 
 
 def new_rows(record: Record) -> str:
     """The rows that an overall error is for."""
     if record["pooled"]:
         return "new rows like these"
-    return f"new rows with classes in the shares {class_shares(record, record['prevalence'])}"
+    return f"new rows at a prevalence of {class_shares(record, record['prevalence'])}"
 
 
 def left_out_sentence(count: int, why: str) -> str:

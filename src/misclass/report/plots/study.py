@@ -72,7 +72,7 @@ def figures(record: Record, kind: str) -> Drawing:
         detail = "± 2 Monte Carlo errors" if told_apart else f"in each of {len(series)} settings"
         describe(ax, f"{title}, {detail}", x)
         if told_apart and len(record["settings"]) > 1:
-            legend(ax, 3 if max(map(len, series)) <= 16 else 2)
+            legend(ax, 3 if max(map(len, series)) <= 16 and len(series) != 4 else 2)
 
     each = max(0.3, 0.13 * min(len(series), _MOST_SERIES))
     aim = {
