@@ -16,8 +16,8 @@ from libc.string cimport memcpy, memset, strchr
 from misclass._core.lanes cimport (
     CHUNK, COARSE_CHUNK, COARSE_PAYS, LANES, PANEL, PLANES, ROWS, STRIP, STRIP_PLANES, TILE, above,
     add_tile, any_lane, choose, finish_loads, lane, lanes_above, larger, load_counts, logarithm,
-    magnitude, multiply_coarsely, ones_in, reciprocal, scale_bits, splat, square_root, store_above,
-    store_classes, sum_coarsely, vec, widened,
+    magnitude, multiply_coarsely, ones_in, prefetch, reciprocal, scale_bits, splat, square_root,
+    store_above, store_classes, sum_coarsely, vec, widened,
 )
 
 include "arena.pxi"

@@ -38,6 +38,7 @@ static inline vec choose(vec mask, vec yes, vec no) {
     bits chosen = (bits)(mask > splat(0));
     return (vec)((chosen & (bits)yes) | (~chosen & (bits)no));
 }
+static inline vec magnitude(vec a) { return (vec)((bits)a & INT64_MAX); }
 static inline double lane(vec v, int l) { return v[l]; }
 #else
 typedef double vec;
@@ -45,11 +46,17 @@ typedef double vec;
 static inline vec splat(double x) { return x; }
 static inline vec above(vec a, vec b) { return a > b; }
 static inline vec choose(vec mask, vec yes, vec no) { return mask > 0 ? yes : no; }
+static inline vec magnitude(vec a) { return fabs(a); }
 static inline double lane(vec v, int l) { return v; }
 #endif
 
-static inline vec magnitude(vec a) { return choose(a, a, -a); }
+#if defined(__AVX512F__)
+static inline vec larger(vec a, vec b) { return _mm512_max_pd(a, b); }
+#elif defined(__AVX2__)
+static inline vec larger(vec a, vec b) { return _mm256_max_pd(a, b); }
+#else
 static inline vec larger(vec a, vec b) { return choose(above(a, b), a, b); }
+#endif
 static inline vec reciprocal(vec a) { return choose(a, 1 / a, splat(0)); }
 
 /* A bit for each lane in which a exceeds b. */
@@ -65,20 +72,17 @@ static inline unsigned lanes_above(vec a, vec b) {
 #endif
 }
 
-static inline int any_lane(vec mask) {
-    int found = 0;
-    for (int l = 0; l < LANES; l++) found |= lane(mask, l) != 0;
-    return found;
-}
+static inline int any_lane(vec mask) { return lanes_above(mask, splat(0)) != 0; }
 
 /* A byte for each lane: 1 where a exceeds b. */
 static inline void store_above(uint8_t *to, vec a, vec b) {
 #if defined(__AVX2__)
-    uint32_t found = lanes_above(a, b);
-    for (int l = 0; l < LANES; l += 4) {
-        uint32_t bytes = ((found >> l) & 15) * 0x204081u & 0x01010101u;
-        memcpy(to + l, &bytes, 4);
-    }
+    static const uint32_t bytes[16] = {
+        0x0000000, 0x0000001, 0x0000100, 0x0000101, 0x0010000, 0x0010001, 0x0010100, 0x0010101,
+        0x1000000, 0x1000001, 0x1000100, 0x1000101, 0x1010000, 0x1010001, 0x1010100, 0x1010101,
+    };
+    unsigned found = lanes_above(a, b);
+    for (int l = 0; l < LANES; l += 4) memcpy(to + l, bytes + ((found >> l) & 15), 4);
 #else
     for (int l = 0; l < LANES; l++) to[l] = lane(a, l) > lane(b, l);
 #endif

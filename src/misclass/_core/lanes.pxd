@@ -34,12 +34,15 @@ cdef extern from "loops.h" nogil:
         COARSE_CHUNK
         COARSE_PAYS
     void finish_loads()
+    void prefetch(const void* address)
     void add_tile(
         vec* sums, const double* left, Py_ssize_t across, Py_ssize_t along, const vec* right,
         int length,
     )
     void multiply_coarsely(int16_t* target, const int16_t* left, const int16_t* right, int length)
-    void sum_coarsely(int32_t* totals, const int16_t* panel, const int32_t* counts, int pairs)
+    void sum_coarsely(
+        int32_t* totals, const int16_t* panel, const int32_t* counts, int pairs, int width
+    )
     vec widened(const int32_t* source)
     uint32_t scale_bits(
         uint32_t* drawn, const uint32_t* bits, int count, uint32_t bound, uint32_t fall

@@ -163,7 +163,7 @@ cdef class LoadedRule:
                     strip.values, strip.stride = tail_counts, STRIP
                     classes.values, classes.stride = tail_classes, STRIP
                 done = False
-                if refines and 2 * settled >= tried and 4 * n_lanes > STRIP:
+                if refines and 2 * settled >= tried:
                     done = refine_strip(&rule, &whitening.white, &state, strip, classes, &outcomes)
                     tried += n_lanes
                     settled += n_lanes * done

@@ -9,9 +9,11 @@
 /* Keeps earlier loads ahead of later stores. Where a load may not overtake a store whose address
  * is unknown, as on most virtual machines, fetching several addresses first doubles the speed. */
 #define finish_loads() __asm__ volatile("" ::: "memory")
+#define prefetch(address) __builtin_prefetch(address, 0, 2)
 #else
 #define INLINED static inline
 #define finish_loads()
+#define prefetch(address)
 #endif
 
 /* sums[f][s] += the sum over i of left[f * across + i * along] * right[i][s], where a line of
@@ -51,8 +53,10 @@ INLINED void multiply_coarsely(int16_t *to, const int16_t *left, const int16_t *
 
 /* totals[f][b] = the sum over rows of panel[f][row] * its count in resample b. A word of `counts`
  * holds those of two rows. */
-static void sum_coarsely(int32_t *totals, const int16_t *panel, const int32_t *counts, int pairs) {
-    for (int b = 0; b < STRIP; b += 2 * WORDS) {
+static void sum_coarsely(
+    int32_t *totals, const int16_t *panel, const int32_t *counts, int pairs, int width
+) {
+    for (int b = 0; b < width; b += 2 * WORDS) {
         words sums[PANEL][2] = {{{0}}};
         for (int i = 0; i < pairs; i++) {
             const words *line = (const words *)(counts + i * STRIP + b);
@@ -71,7 +75,7 @@ static void sum_coarsely(int32_t *totals, const int16_t *panel, const int32_t *c
 #else
 enum { COARSE_PAYS = 0 };
 #define multiply_coarsely(to, left, right, length)
-#define sum_coarsely(totals, panel, counts, pairs) (void)(totals)
+#define sum_coarsely(totals, panel, counts, pairs, width) (void)(totals)
 #define widened(from) splat(0)
 #endif
 

@@ -14,6 +14,7 @@
 
 cdef enum:
     MOST_STEPS = 4
+    CACHED_ROWS = 1000  # more are fetched ahead
     LARGEST_COARSE_COUNT = 255  # a chunk's sums then stay within 32 bits
 
 
@@ -34,11 +35,12 @@ cdef struct Refinement:
     vec* solution
     vec* residual
     vec* step
-    vec* projections  # rows × the solution
-    vec* class_projections  # their mean in each class
+    vec* levels  # each class's mean of z·v, as far as it is known, ± 1 / its size
+    vec* total_weights  # which are ±1 if that is right
     vec* sizes
-    vec* contraction  # ρ
-    # And these hold one plane after another.
+    vec* distortion  # L
+    # And these hold one tile, or one plane, after another.
+    vec* projections  # z·v
     vec* means
     Metric* metrics
     int32_t* paired_counts
@@ -136,8 +138,8 @@ cdef int make_refinement(Refinement* state, const Part* m, Arena arena) except -
     state.solution, state.step = arena.take(m.p * STRIP_PLANES), arena.take(m.p * STRIP_PLANES)
     state.residual = arena.take((m.p + PANEL) * STRIP_PLANES)
     state.projections = arena.take(m.length * STRIP_PLANES)
-    state.class_projections = arena.take(2 * STRIP_PLANES)
-    state.sizes, state.contraction = arena.take(2 * STRIP_PLANES), arena.take(STRIP_PLANES)
+    state.levels, state.total_weights = arena.take(2 * STRIP_PLANES), arena.take(2 * STRIP_PLANES)
+    state.sizes, state.distortion = arena.take(2 * STRIP_PLANES), arena.take(STRIP_PLANES)
     state.means = arena.take(2 * m.p * STRIP_PLANES)
     state.metrics = <Metric*>arena.bytes(STRIP_PLANES * sizeof(Metric))
     for plane in range(STRIP_PLANES):
@@ -191,8 +193,11 @@ cdef bint sum_coarse_moments(
                         white.columns + m.pairs[2 * (first + f) + 1] * white.length + start,
                         n_rows,
                     )
-                sum_coarsely(totals, state.panel, state.paired_counts, (n_rows + 1) // 2)
-                for plane in range(STRIP_PLANES):
+                sum_coarsely(
+                    totals, state.panel, state.paired_counts, (n_rows + 1) // 2,
+                    counts.n_tiles * TILE,
+                )
+                for plane in range(counts.n_tiles * PLANES):
                     sums = m.strip + plane * planes + k * m.n_features + first
                     for f in range(PANEL):
                         value = white.worth[first + f] * widened(totals + f * STRIP + plane * LANES)
@@ -201,6 +206,11 @@ cdef bint sum_coarse_moments(
             start += n_rows
             spend(m.watch, <double>n_rows * m.n_features * STRIP_PLANES / 2)
     return True
+
+
+cdef inline vec contraction(const Whitened* white, vec distortion) noexcept nogil:
+    """A bound on ρ."""
+    return distortion * white.rounding * (16385 * white.rounding + square_root(distortion + 1.0))
 
 
 cdef bint solve_coarsely(
@@ -229,58 +239,45 @@ cdef bint solve_coarsely(
         sound *= above(metric.scale[j], splat(0))
         gap[j] = white.gap[j] + means[m.p + j] - means[j]
     cdef vec distortion = trace * reciprocal(count) + inverse_trace * count - (2.0 * m.p - 2)
-    state.contraction[plane] = distortion * white.rounding * (
-        16385 * white.rounding + square_root(distortion + 1.0)
-    )
+    state.distortion[plane] = distortion
     sound *= above(splat(white.most_distortion), distortion)
-    sound *= above(splat(0.25), state.contraction[plane])
+    sound *= above(splat(0.25), contraction(white, distortion))
     solve(m, metric, m.p, gap, solved)
     for j in range(m.p):
         state.solution[j * STRIP_PLANES + plane] = solved[j]
+    for k in range(2):
+        state.levels[k * STRIP_PLANES + plane] = dot(means + k * m.p, solved, m.p) + (
+            (2.0 * k - 1) * reciprocal(state.sizes[k * STRIP_PLANES + plane])
+        )
     return not any_lane(1.0 - sound)
 
 
-cdef void project_panel(
-    const double* rows, int p, const vec* solution, vec* found, unsigned tiles
+cdef void weigh_panel(
+    const Part* m, const Whitened* white, Refinement* state, const uint16_t** lines, int row, int k,
+    vec* weights, unsigned tiles,
 ) noexcept nogil:
+    """Project rows of class k on the solution, and find their weights in the residual."""
     cdef vec[PANEL * PLANES] sums
-    cdef int tile, r, s
+    cdef vec* found
+    cdef vec weight, level, total
+    cdef const double* rows = white.rows + <Py_ssize_t>row * m.p
+    cdef int tile, r, s, plane
     for tile in range(STRIP // TILE):
-        if tiles >> tile & 1:
-            for r in range(PANEL * PLANES):
-                sums[r] = splat(0)
-            add_tile(sums, rows, p, 1, solution + tile * PLANES, p)
+        if not tiles >> tile & 1:
+            continue
+        for r in range(PANEL * PLANES):
+            sums[r] = splat(0)
+        add_tile(sums, rows, m.p, 1, state.solution + tile * PLANES, m.p)
+        found = state.projections + (tile * m.length + row) * PLANES
+        for s in range(PLANES):
+            plane = tile * PLANES + s
+            level, total = state.levels[k * STRIP_PLANES + plane], splat(0)
             for r in range(PANEL):
-                for s in range(PLANES):
-                    found[r * STRIP_PLANES + tile * PLANES + s] = sums[r * PLANES + s]
-
-
-cdef int project_rows(
-    const Part* m, const Whitened* white, Refinement* state, Counts counts, unsigned tiles
-) except -1 nogil:
-    cdef vec[STRIP_PLANES] totals
-    cdef const vec* found
-    cdef const uint16_t* line
-    cdef Py_ssize_t row = 0, i
-    cdef int k, s
-    while row < m.n:
-        project_panel(
-            white.rows + row * m.p, m.p, state.solution, state.projections + row * STRIP_PLANES,
-            tiles,
-        )
-        row += PANEL
-    for k in range(2):
-        for s in range(STRIP_PLANES):
-            totals[s] = splat(0)
-        for i in range(m.bounds[k], m.bounds[k + 1]):
-            line, found = counts_of(counts, <int>i), state.projections + i * STRIP_PLANES
-            for s in range(STRIP_PLANES):
-                totals[s] += load_counts(line + s * LANES) * found[s]
-        for s in range(STRIP_PLANES):
-            state.class_projections[k * STRIP_PLANES + s] = (
-                totals[s] * reciprocal(state.sizes[k * STRIP_PLANES + s])
-            )
-    return spend(m.watch, 2.0 * m.n * m.p * STRIP_PLANES)
+                found[r * PLANES + s] = sums[r * PLANES + s]
+                weight = load_counts(lines[r] + plane * LANES) * (level - sums[r * PLANES + s])
+                weights[r * STRIP_PLANES + plane] = weight
+                total += weight
+            state.total_weights[k * STRIP_PLANES + plane] += total
 
 
 cdef void add_weighted_rows(
@@ -303,36 +300,41 @@ cdef void add_weighted_rows(
         j += PANEL
 
 
-cdef void find_residuals(
+cdef int find_residuals(
     const Part* m, const Whitened* white, Refinement* state, Counts counts, unsigned tiles,
     vec* weights,
-) noexcept nogil:
-    """r = the whole sample's gap + Σ count·(±1 / class size − (z·v − its class's mean))·z."""
-    cdef vec[STRIP_PLANES] levels
-    cdef const vec* found
-    cdef const uint16_t* line
-    cdef Py_ssize_t start
-    cdef int k, i, s, n_rows
+) except -1 nogil:
+    """r = the whole sample's gap + Σ count·(its class's level − z·v)·z."""
+    cdef uint16_t[STRIP] zeros
+    cdef const uint16_t* lines[PANEL]
+    cdef const double* ahead
+    cdef int k, i, r, start, n_rows
+    memset(zeros, 0, sizeof(zeros))
+    clear(state.total_weights, 2 * STRIP_PLANES)
     for i in range(m.p + PANEL):
-        for s in range(STRIP_PLANES):
-            state.residual[i * STRIP_PLANES + s] = splat(white.gap[i] if i < m.p else 0)
+        for r in range(STRIP_PLANES):
+            state.residual[i * STRIP_PLANES + r] = splat(white.gap[i] if i < m.p else 0)
     for k in range(2):
-        for s in range(STRIP_PLANES):
-            levels[s] = state.class_projections[k * STRIP_PLANES + s] + (2.0 * k - 1) * reciprocal(
-                state.sizes[k * STRIP_PLANES + s]
-            )
         start = m.bounds[k]
         while start < m.bounds[k + 1]:
-            n_rows = <int>min(<Py_ssize_t>CHUNK, m.bounds[k + 1] - start)
-            for i in range(n_rows):
-                line = counts_of(counts, <int>start + i)
-                found = state.projections + (start + i) * STRIP_PLANES
-                for s in range(STRIP_PLANES):
-                    weights[i * STRIP_PLANES + s] = (
-                        load_counts(line + s * LANES) * (levels[s] - found[s])
-                    )
-            add_weighted_rows(white.rows + start * m.p, m.p, weights, n_rows, state.residual, tiles)
+            n_rows, i = min(<int>(CHUNK // PANEL * PANEL), m.bounds[k + 1] - start), 0
+            while i < n_rows:
+                for r in range(PANEL):
+                    lines[r] = counts_of(counts, start + i + r) if i + r < n_rows else zeros
+                if m.n > CACHED_ROWS and start + i + 4 * PANEL < m.n:
+                    ahead = white.rows + <Py_ssize_t>(start + i + 3 * PANEL) * m.p
+                    for r in range(PANEL * m.p // 8 + 1):
+                        prefetch(ahead + 8 * r)
+                    for r in range(PANEL):
+                        prefetch(counts_of(counts, start + i + 3 * PANEL + r))
+                weigh_panel(m, white, state, lines, start + i, k, weights + i * STRIP_PLANES, tiles)
+                i += PANEL
+            add_weighted_rows(
+                white.rows + <Py_ssize_t>start * m.p, m.p, weights, n_rows, state.residual, tiles
+            )
             start += n_rows
+            spend(m.watch, 2.0 * n_rows * m.p * STRIP_PLANES)
+    return 0
 
 
 cdef struct Verdicts:
@@ -351,15 +353,22 @@ cdef bint take_step(
     cdef vec* residual = m.vectors
     cdef vec* step = m.vectors + m.p
     cdef const vec* means = state.means + 2 * m.p * plane
-    cdef const vec* projected = state.class_projections + plane
-    cdef vec centre = 0.5 * (projected[0] + projected[STRIP_PLANES]), middle
-    cdef vec distance = projected[STRIP_PLANES] - projected[0], along_gap = splat(0)
-    cdef vec middle_squared = splat(0)
+    cdef vec[2] projected, surplus
+    cdef vec along_gap = splat(0), middle_squared = splat(0), middle
     cdef vec* solution
-    cdef int j, k
+    cdef int j, k, at
+    for k in range(2):
+        at = k * STRIP_PLANES + plane
+        m.sizes[k] = state.sizes[at]
+        surplus[k] = state.total_weights[at] - (2.0 * k - 1)
+        projected[k] = state.levels[at] - state.total_weights[at] * reciprocal(m.sizes[k])
     for j in range(m.p):
-        residual[j] = state.residual[j * STRIP_PLANES + plane]
+        # Mend the levels' error with the coarse means, which are within ‖u‖ / 2 of the true ones.
+        residual[j] = state.residual[j * STRIP_PLANES + plane] - (
+            surplus[0] * means[j] + surplus[1] * means[m.p + j]
+        )
     solve(m, &state.metrics[plane], m.p, residual, step)
+    cdef vec centre = 0.5 * (projected[0] + projected[1]), distance = projected[1] - projected[0]
     for j in range(m.p):
         solution = state.solution + j * STRIP_PLANES + plane
         distance += solution[0] * white.gap[j] + (solution[0] + step[j]) * residual[j]
@@ -370,10 +379,15 @@ cdef bint take_step(
         middle_squared += middle * middle
         along_gap += solution[0] * white.gap[j]
     for k in range(2):
-        m.sizes[k] = state.sizes[k * STRIP_PLANES + plane]
+        state.levels[k * STRIP_PLANES + plane] = (
+            projected[k] + dot(means + k * m.p, step, m.p) + (2.0 * k - 1) * reciprocal(m.sizes[k])
+        )
     set_offsets(rule, m.sizes)
     cdef vec degrees = m.sizes[0] + m.sizes[1] - 2.0, length = square_root(dot(step, step, m.p))
-    cdef vec left = length * state.contraction[plane] * reciprocal(1.0 - state.contraction[plane])
+    cdef vec slack = (magnitude(surplus[0]) + magnitude(surplus[1])) * (white.rounding / 2)
+    cdef vec rho = contraction(white, state.distortion[plane])
+    cdef vec inverse_norm = state.distortion[plane] * reciprocal(degrees)
+    cdef vec left = reciprocal(1.0 - rho) * (length * rho + slack * inverse_norm)
     centre += (rule.tie - offset_of(rule, 0)) * reciprocal(degrees)
     for k in range(2):
         verdicts.cuts[k][plane] = centre + (0.5 - k) * along_gap
@@ -381,10 +395,21 @@ cdef bint take_step(
         white.reach + white.half_gap + white.rounding + square_root(middle_squared)
     )
     verdicts.near[plane] = verdicts.error[plane] + length * white.reach
-    for j in range(LANES):
-        outcomes.distance[plane * LANES + j] = max(lane(degrees * distance, j), 0)
-        outcomes.status[plane * LANES + j], outcomes.rank[plane * LANES + j] = 0, m.p
-    return not lanes_above(left * square_root(dot(residual, residual, m.p)), 1e-8 * distance)
+    report_full_rank(outcomes, plane, degrees * distance, m.p)
+    cdef vec doubt = left * square_root(dot(residual, residual, m.p))
+    doubt += slack * square_root(magnitude(distance) * inverse_norm)
+    return not lanes_above(doubt, 1e-8 * distance)
+
+
+cdef bint classify_near(
+    const double* row, int p, const vec* step, vec margin, vec error, uint8_t* target
+) noexcept nogil:
+    """Returns whether some lane is too close to call."""
+    cdef int j
+    for j in range(p):
+        margin += row[j] * step[j * STRIP_PLANES]
+    store_above(target, margin, splat(0))
+    return lanes_above(error, magnitude(margin))
 
 
 cdef unsigned classify_refined(
@@ -392,25 +417,39 @@ cdef unsigned classify_refined(
     Classes classes, unsigned tiles,
 ) noexcept nogil:
     """Returns the tiles in which some row is too close to call."""
+    cdef vec[PLANES] cuts, near
     cdef const vec* found
+    cdef uint8_t* targets[CHUNK]
     cdef uint8_t* target
     cdef vec margin
     cdef unsigned unsure = 0
-    cdef Py_ssize_t i
-    cdef int k, s, j
+    cdef Py_ssize_t start
+    cdef int k, tile, s, i, n_rows
     for k in range(2):
-        for i in range(m.bounds[k], m.bounds[k + 1]):
-            target, found = classes_of(classes, <int>i), state.projections + i * STRIP_PLANES
-            for s in range(STRIP_PLANES):
-                if not tiles >> s // PLANES & 1:
+        start = m.bounds[k]
+        while start < m.bounds[k + 1]:
+            n_rows = <int>min(<Py_ssize_t>CHUNK, m.bounds[k + 1] - start)
+            for i in range(n_rows):
+                targets[i] = classes_of(classes, <int>start + i)
+            for tile in range(STRIP // TILE):
+                if not tiles >> tile & 1:
                     continue
-                margin = found[s] - verdicts.cuts[k][s]
-                if lanes_above(verdicts.near[s], magnitude(margin)):
-                    for j in range(m.p):
-                        margin += white.rows[i * m.p + j] * state.step[j * STRIP_PLANES + s]
-                    if lanes_above(verdicts.error[s], magnitude(margin)):
-                        unsure |= 1u << s // PLANES
-                store_above(target + s * LANES, margin, splat(0))
+                found = state.projections + (tile * m.length + start) * PLANES
+                for s in range(PLANES):
+                    cuts[s] = verdicts.cuts[k][tile * PLANES + s]
+                    near[s] = verdicts.near[tile * PLANES + s]
+                for i in range(n_rows):
+                    target = targets[i] + tile * TILE
+                    for s in range(PLANES):
+                        margin = found[i * PLANES + s] - cuts[s]
+                        if not lanes_above(near[s], magnitude(margin)):
+                            store_above(target + s * LANES, margin, splat(0))
+                        elif classify_near(
+                            white.rows + (start + i) * m.p, m.p, state.step + tile * PLANES + s,
+                            margin, verdicts.error[tile * PLANES + s], target + s * LANES,
+                        ):
+                            unsure |= 1u << tile
+            start += n_rows
     return unsure
 
 
@@ -421,16 +460,15 @@ cdef bint refine_strip(
     """Returns whether every class is proved; if not, the strip must be refitted."""
     cdef Part* m = &rule.parts[0]
     cdef Verdicts verdicts
-    cdef unsigned tiles = (1u << STRIP // TILE) - 1, unsure
+    cdef unsigned tiles = (1u << counts.n_tiles) - 1, unsure
     cdef int plane, _step
     if not sum_coarse_moments(m, white, state, counts):
         return False
-    for plane in range(STRIP_PLANES):
+    for plane in range(counts.n_tiles * PLANES):
         if not solve_coarsely(m, white, state, plane):
             return False
         spend(m.watch, <double>m.square * m.p)
     for _step in range(MOST_STEPS):
-        project_rows(m, white, state, counts, tiles)
         find_residuals(m, white, state, counts, tiles, rule.room)
         unsure = 0
         for plane in range(STRIP_PLANES):

@@ -46,7 +46,7 @@ class Categories:
             # Sorting a few labels and checking that they are all beats sorting every one.
             levels = np.array(sorted(set(values[:: len(values) // 32 + 1].tolist())), values.dtype)
             codes = levels.searchsorted(values)
-            if not (levels.take(codes, mode="clip") == values).all():
+            if np.count_nonzero(levels.take(codes, mode="clip") != values):
                 levels, codes = np.unique(values, return_inverse=True)
             found = cls(levels.tolist(), codes)
         else:
@@ -158,13 +158,13 @@ def numbers_of(table: Table, positions: Sequence[int]) -> Floats:
             if not ready[place]:
                 X[:, place] = _parsed(table, position)
     infinite = np.isinf(X)
-    if infinite.any():
+    if np.count_nonzero(infinite):
         row, place = divmod(int(infinite.argmax()), X.shape[1])
         raise DataError(
             f"Column '{table.titles[positions[place]]}' is infinite in {table.row_name(row)}. "
             "Correct the value, or make it missing (NaN)."
         )
-    if (r_missing := X == _R_INTEGER_NA).any():
+    if np.count_nonzero(r_missing := X == _R_INTEGER_NA):
         row, place = divmod(int(r_missing.argmax()), X.shape[1])
         raise DataError(
             f"Column '{table.titles[positions[place]]}' is {_R_INTEGER_NA} in "

@@ -54,7 +54,7 @@ def prepare(data: Any, target: Any, *, keep_columns: bool = False) -> Sample:
 
     had_gaps: frozenset[int] = frozenset()
     gaps = np.isnan(X)
-    if gaps.any():
+    if np.count_nonzero(gaps):
         with_gaps = np.flatnonzero(kept)[gaps.any(axis=0)]
         had_gaps = _incomplete(table, (s for k in with_gaps for s in predictors.sources[k]))
         observed = np.flatnonzero(~gaps.all(axis=1))

@@ -124,6 +124,9 @@ def usual_estimators(evidence: Evidence) -> list[str]:
 
 def _explained(estimate: Estimate, evidence: Evidence) -> Estimate:
     errors, groups = estimate.errors, evidence.groups
+    if all(0 <= value <= 1 for value in (*errors.tolist(), estimate.mc_se[0])):
+        note = joined(estimate.note, estimate.caution)
+        return Estimate(errors, estimate.mc_se, note, estimate.caution)
     if np.isnan(estimate.error):
         raise NotApplicable("found no row to test in some class. Use more resamples.")
     outside = np.abs(errors - 0.5) > 0.5 + 1e-12

@@ -124,8 +124,8 @@ class Evidence:
         return Tally.of(self.run(job, plan, label), plan.balanced, batched=True)
 
     def require_rows_to_spare(self) -> None:
-        lonely = self.sample.classes[self.sample.sizes < 2]
-        if len(lonely):
+        if min(self.sample.sizes.tolist()) < 2:
+            lonely = self.sample.classes[self.sample.sizes < 2]
             raise NotApplicable(
                 "needs two rows in each class, one to fit on and one to test, but "
                 f"{listed(lonely)} has one. Leave that class out, or merge it with another."
@@ -160,7 +160,12 @@ class Evidence:
         quick = own and compiled and self.sample.X.shape[1] < n
         width = _OMITTED_AT_ONCE if quick else block_widths(n, n)[0]
         spans = [range(start, min(start + width, n)) for start in range(0, n, width)]
-        seeds = words(stream(self.settings.seed, "leave one out"), len(spans))
+        # A built-in rule draws nothing, and a stream takes long to start beside so quick a job.
+        seeds = (
+            np.zeros((len(spans), 4), np.uint64)
+            if compiled
+            else words(stream(self.settings.seed, "leave one out"), len(spans))
+        )
         tasks = zip(spans, seeds, strict=True)
         return self.settings.engine.run(
             lambda task: job(*task), tasks, len(spans), compiled, "Leave one out"
@@ -173,12 +178,12 @@ class Evidence:
         reason = next((refits.reason for refits in found if refits.reason), "")
         self.require_omissions(np.concatenate([refits.valid for refits in found]), reason)
         predicted = np.empty_like(self.sample.y)
-        predicted[self.refitter.omission_order] = np.concatenate([r.predicted[0] for r in found])
+        predicted.put(self.refitter.omission_order, np.concatenate([r.predicted[0] for r in found]))
         return predicted
 
     def require_omissions(self, valid: Bools, reason: str) -> None:
         """The rows that a rule cannot do without are the hard ones, so none may be passed over."""
-        if valid.all():
+        if np.count_nonzero(valid) == len(valid):
             return
         rows = self.refitter.omission_order[~valid]
         classes = self.sample.classes[np.unique(self.sample.y[rows])]

@@ -1,6 +1,6 @@
 """The sets of rows that an error is given for: all, each class and each missing pattern."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,9 @@ def ratio(top: Floats | Ints, bottom: Floats | Ints) -> Floats:
     return top / np.where(bottom > 0, bottom, np.nan)
 
 
+_identity = cache(np.eye)
+
+
 class Groups:
     def __init__(self, sample: Sample, prevalence: Floats | None) -> None:
         """With no `prevalence`, the overall error pools the rows."""
@@ -25,7 +28,7 @@ class Groups:
         self.row_weights = self.class_weights[sample.y]
         self.classes = slice(1, 1 + len(sample.classes))
         self.patterns = slice(self.classes.stop, self.classes.stop + len(sample.patterns))
-        self._in_class = (sample.y[:, None] == np.arange(len(sample.classes))).astype(float)
+        self._in_class = _identity(len(sample.classes)).take(sample.y, axis=0)
 
     @cached_property
     def _in_pattern(self) -> Any:
@@ -39,6 +42,10 @@ class Groups:
 
     def rates(self, wrong: Any, tested: Any = None) -> Floats:
         """Each group's error [..., groups], from each row's misses and trials [..., rows]."""
+        if tested is None and wrong.ndim == 1 and self.pooled and len(self._sample.patterns) == 1:
+            misses = wrong @ self._in_class  # the commonest call, in a fifth of the steps
+            overall = sum(misses.tolist()) / len(wrong)
+            return np.array([overall, *(misses / self._sample.sizes).tolist(), overall])
         tested = np.ones(len(self._in_class)) if tested is None else tested
         trials = tested @ self._in_class
         errors = self.from_classes(ratio(wrong @ self._in_class, trials), trials)

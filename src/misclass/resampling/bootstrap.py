@@ -102,20 +102,20 @@ def _packed(strata: list[Ints]) -> tuple[Ints, Ints]:
 
 
 def _blocks(strata: list[Ints], size: int, balanced: bool, seed: int) -> Iterator[Block]:
-    rng, (rows, bounds) = stream(seed, "bootstrap"), _packed(strata)
-    widths = block_widths(len(rows), size)
+    (rows, bounds), widths = _packed(strata), block_widths(sum(map(len, strata)), size)
+    # Two for each block and one for each split, in the order that they are used.
+    seeds = iter(words(stream(seed, "bootstrap"), 3 * len(widths)))
     shares = (
-        _shares(rows, bounds, np.full(len(rows), size, np.uint32), widths, rng)
+        _shares(rows, bounds, np.full(len(rows), size, np.uint32), widths, seeds)
         if balanced
         else [None] * len(widths)
     )
     for width, copies in zip(widths, shares, strict=True):
-        seeds = words(rng, 2)
-        yield Block(partial(_counts, rows, bounds, copies, width, seeds[0]), seeds[1])
+        yield Block(partial(_counts, rows, bounds, copies, width, next(seeds)), next(seeds))
 
 
 def _shares(
-    rows: Ints, bounds: Ints, copies: Ints, widths: list[int], rng: np.random.Generator
+    rows: Ints, bounds: Ints, copies: Ints, widths: list[int], seeds: Iterator[Ints]
 ) -> Iterator[Ints]:
     """Each block's copies of each row.
 
@@ -126,9 +126,9 @@ def _shares(
         yield copies
         return
     half, taken = len(widths) // 2, np.empty_like(copies)
-    kernels.split(rows, bounds, copies, sum(widths), sum(widths[:half]), words(rng), taken)
-    yield from _shares(rows, bounds, taken, widths[:half], rng)
-    yield from _shares(rows, bounds, copies - taken, widths[half:], rng)
+    kernels.split(rows, bounds, copies, sum(widths), sum(widths[:half]), next(seeds), taken)
+    yield from _shares(rows, bounds, taken, widths[:half], seeds)
+    yield from _shares(rows, bounds, copies - taken, widths[half:], seeds)
 
 
 def _counts(rows: Ints, bounds: Ints, copies: Ints | None, width: int, seed: Ints) -> Ints:

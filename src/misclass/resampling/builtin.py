@@ -21,7 +21,7 @@ from misclass.rules.recipe import Fits, best_class
 _CAREFUL_ENTRIES = 2**19
 # Refinement repays its two passes over the rows from so many variables, and rows for each.
 _FEWEST_TO_REFINE, _ROWS_TO_REFINE = 9, 4
-_FITTED, _DOUBTFUL = Status.FITTED.value, Status.DOUBTFUL.value
+_FITTED, _FAILED, _DOUBTFUL, _NOT_CONVERGED = (status.value for status in Status)
 
 Results = tuple[Ints, Floats, Ints]
 """Each resample's status, D² and rank."""
@@ -196,10 +196,10 @@ def _undecided(width: int) -> Results:
 
 def _statuses(fits: Fits) -> Ints:
     stalled = np.any([fit.failure == Failure.NOT_CONVERGED for fit in fits.gaussians], axis=0)
-    failed = np.where(stalled, Status.NOT_CONVERGED, Status.FAILED)
+    failed = np.where(stalled, _NOT_CONVERGED, _FAILED)
     return np.where(fits.valid, _FITTED, failed).astype(np.uint8)
 
 
 def _reason(status: Ints) -> str:
     """Other failures come of too few distinct rows, which the caller says best."""
-    return "EM did not converge" if Status.NOT_CONVERGED in status.tobytes() else ""
+    return "EM did not converge" if _NOT_CONVERGED in status.tobytes() else ""

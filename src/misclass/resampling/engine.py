@@ -55,6 +55,8 @@ class Engine:
         label: str,
     ) -> Iterator[Result]:
         """`count` is the number of tasks."""
+        if count == 1 and releases_gil and not self.progress:
+            return map(job, tasks)
         results = self._results(job, iter(tasks), count, releases_gil)
         return tracked(results, count, label, self.progress)
 

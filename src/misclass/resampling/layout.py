@@ -134,18 +134,14 @@ def _design(
     if shape.method == Method.EM and whole is not None:
         complete = np.diff(by_cell[1][: g + 1]) * sample.patterns.observed[0, shape.columns].all()
         start = _warm_start(part, whole, complete, facts[:g] - whole.origin)
+    em_limits = likelihood.EM_TOLERANCE, likelihood.EM_RIDGE, likelihood.EM_ITERATIONS
     return Design(
         shape.structure,
         shape.method,
         model.quadratic,
         shape.has_gaps,
         model.shrinkage,
-        (
-            SMALLEST_EIGENVALUE,
-            likelihood.EM_TOLERANCE,
-            likelihood.EM_RIDGE,
-            likelihood.EM_ITERATIONS,
-        ),
+        (SMALLEST_EIGENVALUE, *em_limits),
         columns,
         rows,
         centres,

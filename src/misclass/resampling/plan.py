@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Integral
+from secrets import randbits
 from typing import Any, NamedTuple
 from zlib import crc32
 
@@ -52,12 +53,14 @@ def words(rng: np.random.Generator, *shape: int) -> Ints:
 
 def settle_seed(rng: Any) -> int:
     """The integer that, passed as `rng`, repeats the run."""
+    if rng is None:
+        return randbits(53)  # JSON readers keep 53 bits
     if isinstance(rng, Integral) and not isinstance(rng, bool) and int(rng) >= 0:
         return int(rng)
     if isinstance(rng, np.random.RandomState):
         return int(rng.randint(2**31))
     try:
-        return int(np.random.default_rng(rng).integers(2**53))  # JSON readers keep 53 bits
+        return int(np.random.default_rng(rng).integers(2**53))
     except (TypeError, ValueError):
         raise DataError(
             f"rng={rng!r} is not a seed. Give a whole number from 0 up, a NumPy Generator or None."

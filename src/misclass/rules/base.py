@@ -1,6 +1,7 @@
 """What the built-in rules share as scikit-learn classifiers."""
 
 from abc import ABC, abstractmethod
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -35,6 +36,12 @@ class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
     def _remarks(self, X: Floats, columns: tuple[Any, ...]) -> list[str]:
         """Sentences on the rows that the fit left out."""
         return []
+
+    @classmethod
+    @cache
+    def _get_param_names(cls) -> list[str]:
+        # `clone` would read the signature twice, which takes as long as a quick error rate.
+        return super()._get_param_names()
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -45,7 +45,7 @@ class Discriminant(GaussianRule):
     def _recipe(self, X: Floats, classes: NDArray[Any], columns: tuple[Any, ...]) -> Recipe:
         model, priors = self._settle(classes, columns)
         n, p = X.shape
-        if np.isnan(X).any():
+        if np.count_nonzero(np.isnan(X)):
             if self.missing == "raise":
                 raise gaps_refused(X, columns)
             if self.missing == "ml" and model.structure == "full" and p > n:
@@ -53,10 +53,10 @@ class Discriminant(GaussianRule):
                     f"Maximum likelihood cannot estimate the covariances of {p} variables from {n} "
                     "rows with gaps. Use covariance='diagonal', or fewer variables."
                 )
-        every = np.ones(p, bool)
-        return Recipe(
-            (Part(model, every, every, every & (self.missing != "ml")),), len(classes), priors
-        )
+        none = np.zeros(p, bool)
+        every = ~none
+        part = Part(model, every, every, none if self.missing == "ml" else every)
+        return Recipe((part,), len(classes), priors)
 
     def _remarks(self, X: Floats, columns: tuple[Any, ...]) -> list[str]:
         left_out = int((~self._fits.recipe.parts[0].trains_on(~np.isnan(X))).sum())
