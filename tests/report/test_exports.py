@@ -105,6 +105,13 @@ def test_the_summary_gives_priors_that_were_set_and_estimators_that_were_not_com
     assert "priors" not in results.assessment().summary()
 
 
+def test_the_summary_gives_the_error_of_always_naming_the_commonest_class():
+    assert f"'no' would misclassify {144 / 412:.1%}." in Page(results.assessment()._repr_html_()).text
+    urine = mc.datasets.load("urine").dropna()
+    screened = mc.assess(urine, "crystals", prevalence=(0.2, 0.8), n_resamples=50, rng=1)
+    assert "'yes' would misclassify 20.0%." in Page(screened._repr_html_()).text
+
+
 def test_an_error_among_a_few_rows_is_flagged():
     urine = mc.assess(mc.datasets.load("urine"), "crystals", n_resamples=50, rng=1)
     assert "fewer than 10 rows" in urine.summary()

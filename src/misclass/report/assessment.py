@@ -32,7 +32,7 @@ def summary(record: Record) -> list[Block]:
     headline = (
         f"The rule is estimated to misclassify {percentage(record['estimate'])} of "
         f"{new_rows(record)} ({interval_name(record)} {percentages(record['interval'])}; "
-        f"{record['estimator_title']}, {record['interval_title']})."
+        f"{record['estimator_title']}, {record['interval_title']}). {_baseline(record)}"
     )
     return filled(
         Facts([("Rule", words), *rows_and_columns(record)]),
@@ -60,6 +60,13 @@ def details(record: Record) -> list[Block]:
     ]
     caption = "Leave-one-out counts, with a column for each predicted class."
     return [Table(caption, ("true class", *across), rows, range(1, 1 + len(labels)))]
+
+
+def _baseline(record: Record) -> str:
+    """An error means little without that of using no variable at all."""
+    share = max(record["prevalence"])
+    commonest = record["classes"][record["prevalence"].index(share)]
+    return f"Always answering '{commonest}' would misclassify {percentage(1 - share)}."
 
 
 def _groups(record: Record) -> Table:

@@ -132,14 +132,12 @@ def scores(
     ]
 
     def draw(ax: Axes) -> None:
-        for rows, name, marks in (
-            (~wrong, "classified correctly", {"marker": "o", "color": BLUE, "mfc": "none"}),
-            (wrong, "misclassified", {"marker": "x", "color": RED}),
+        for rows, name, marker, colour in (
+            (~wrong, "classified correctly", "o", BLUE),
+            (wrong, "misclassified", "x", RED),
         ):
-            size = 2 if many else 4.5
-            ax.plot(
-                values[rows], places[rows], ls="", ms=size, rasterized=many, label=name, **marks
-            )
+            (points,) = ax.plot(values[rows], places[rows], marker, color=colour, label=name)
+            points.set(markersize=2 if many else 4.5, markerfacecolor="none", rasterized=many)
         if cutoff:
             ax.axvline(0, color=INK, linestyle="--", linewidth=1.2, label="cut-off")
         # A quadratic rule's scores can span many powers of ten.
