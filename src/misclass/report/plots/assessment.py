@@ -69,7 +69,8 @@ def _titled(name: str, title: str) -> str:
 
 def resample_errors(record: Record, drawn: Floats, left_out: Floats) -> Drawing:
     def draw(ax: Axes) -> None:
-        edges = _edges(np.concatenate([drawn, left_out]), 1 / record["n_used"])
+        # About a third of the rows are left out, so narrower bins would be empty by turns.
+        edges = _edges(np.concatenate([drawn, left_out]), 3 / record["n_used"])
         ax.stairs(*np.histogram(drawn, edges), fill=True, color="#b0b0b0", label="rows drawn")
         ax.stairs(*np.histogram(left_out, edges), color=BLUE, linewidth=2, label="rows left out")
         estimate = label(f"estimate, {percentage(record['estimate'])}")
