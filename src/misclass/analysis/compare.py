@@ -139,7 +139,7 @@ def _default_entries(sample: Sample, priors: Any, omitted: dict[str, str]) -> di
             entries["diagonal QDA"] = QDA(priors, "diagonal")
         return {name: _Entry(rule, sample) for name, rule in entries.items()}
     always = sample.patterns.observed.all(axis=0)
-    columns = tuple(name for name, kept in zip(sample.columns, always, strict=True) if kept)
+    columns = tuple(sample.columns[j] for j in np.flatnonzero(always))
     narrow = replace(sample, X=np.ascontiguousarray(sample.X[:, always]), columns=columns)
     if not columns:
         omitted["always-observed columns"] = "Every column has a gap."

@@ -136,11 +136,11 @@ class Scenario:
     def true_errors(self, evidence: Evidence, draw: Draw, complete_only: bool) -> Floats:
         """Overall and for each class, on new rows like those that the estimators saw."""
         g, every = len(self.classes), np.ones(draw.sample.X.shape[1], bool)
-        views = [(every, np.ones(g))]
+        views: list[tuple[Bools, Floats]] = [(every, np.ones(g))]
         if self.block is not None:
             block, shares = self._lacking(draw.sample)
             views = [(every, 1 - shares), (~block, shares)][: 1 if complete_only else 2]
-        mass = sum(share for _, share in views)
+        mass = np.sum([share for _, share in views], axis=0)
         if self.has_formula(evidence):
             priors = self.population.priors
             errors = [self.population._errors(evidence.fits, seen)[0] for seen, _ in views]
@@ -158,7 +158,7 @@ class Scenario:
             errors = [
                 np.bincount(y, _classify(evidence, X, seen) != y) / counts for seen, _ in views
             ]
-        by_class = ratio(sum(e * share for e, (_, share) in zip(errors, views, strict=True)), mass)
+        by_class = ratio(np.sum(np.multiply(errors, [share for _, share in views]), axis=0), mass)
         weights = evidence.groups.prevalence
         if evidence.groups.pooled and isinstance(self.sizes, int):
             weights = priors * mass / (priors * mass).sum()

@@ -1,6 +1,6 @@
 """Measure estimators and intervals against the true error, on samples from a known population."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from itertools import product
 from typing import Any
 
@@ -191,7 +191,8 @@ def _populations(given: Any) -> list[tuple[str, Any]]:
 def _sizes(given: Any) -> list[tuple[str, Sizes]]:
     if isinstance(given, Mapping):
         return [(name, _one_size(one)) for name, one in _named("sizes", given, str)]
-    several = np.iterable(given) and len(given) and all(np.iterable(one) for one in given)
+    sized = np.iterable(given) and isinstance(given, Sized) and len(given)
+    several = sized and all(map(np.iterable, given))
     found = dict.fromkeys(map(_one_size, given if several else [given]))
     return [("+".join(map(str, np.atleast_1d(one))), one) for one in found]
 
@@ -236,7 +237,7 @@ def _intervals(given: Any, confidence_level: Any) -> tuple[WantedInterval, ...]:
     for item in _several(given):
         method, *named = (item.split(":") if isinstance(item, str) else _several(item)) or [item]
         require_choice("interval", method, known.INTERVALS)
-        estimator = named[0] if len(named) == 1 else named or known.INTERVALS[method].estimator
+        estimator: Any = named[0] if len(named) == 1 else named or known.INTERVALS[method].estimator
         require_choice("estimator", estimator, ESTIMATORS)
         wanted += [WantedInterval(method, estimator, level) for level in levels]
     return tuple(dict.fromkeys(wanted))

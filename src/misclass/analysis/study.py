@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from misclass._arrays import Floats
+from misclass._arrays import Bools, Floats
 from misclass._errors import DataError
 from misclass.analysis.record import plain
 from misclass.analysis.result import Plots, Result
@@ -169,7 +169,7 @@ def _about(scenario: Scenario, trials: list[Trial], truth: Floats) -> dict[str, 
     }
 
 
-def _mean(values: Floats) -> tuple[float, float]:
+def _mean(values: Floats | Bools) -> tuple[float, float]:
     """With its standard error."""
     n = len(values)
     return values.mean() if n else np.nan, values.std(ddof=1) / np.sqrt(n) if n > 1 else np.nan

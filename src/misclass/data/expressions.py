@@ -5,6 +5,7 @@ nothing else. Columns appear in it as `_0`, `_1`, …: their names are never par
 """
 
 import ast
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -42,7 +43,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "cos": lambda x: np.cos(x),
     "exp": lambda x: np.exp(x),
     "floor": lambda x: np.floor(x),
-    "log": lambda x, base=np.e: np.log(x) / np.log(base),
+    "log": lambda x, base=math.e: np.log(x) / np.log(base),
     "log10": lambda x: np.log10(x),
     "log1p": lambda x: np.log1p(x),
     "log2": lambda x: np.log2(x),

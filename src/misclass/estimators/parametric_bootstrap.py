@@ -56,6 +56,7 @@ def _errors_of_draws(
     """Both tables of each draw have the sample's labels and its gaps."""
     (width, seed), sample = task, refitter.sample
     rng = np.random.default_rng(seed)
+    tables: Floats
     if population.quadratic:
         tables = np.empty((2, width, *sample.X.shape))
         for k in dict.fromkeys(sample.y.tolist()):

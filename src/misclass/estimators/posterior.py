@@ -63,7 +63,7 @@ def _expected_misses(
     groups: Groups, tilt: Floats, posteriors: Floats, counts: Floats | Ints
 ) -> Floats:
     """From posteriors, fits × rows × classes, and the rows' counts in each fit."""
-    tilted = posteriors * tilt
+    tilted: Floats = posteriors * tilt
     tilted = ratio(tilted, tilted.sum(axis=2, keepdims=True))
     lost = tilted * (best_class(posteriors)[:, :, None] != np.arange(len(tilt)))
     errors = groups.rates(counts * lost.sum(axis=2), counts)

@@ -53,7 +53,7 @@ class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit to numeric rows X with labels y. `assess` takes raw tables and formulas too."""
-        vars(self).pop("_fits", None)
+        self.__dict__.pop("_fits", None)
         if y is not None and (unlabelled := np.count_nonzero(pd.isna(np.asarray(y)))):
             raise DataError(f"{unlabelled} rows have no label (NaN). Leave them out of the fit.")
         try:
@@ -175,7 +175,7 @@ def warn_of_empty_rows(X: Floats) -> None:
 
 def gaps_refused(X: Floats, columns: tuple[Any, ...]) -> DataError:
     gaps = np.isnan(X)
-    names = [name for name, lacking in zip(columns, gaps.any(axis=0), strict=True) if lacking]
+    names = [columns[j] for j in np.flatnonzero(gaps.any(axis=0))]
     return DataError(
         f"{gaps.any(axis=1).sum()} rows have missing values (NaN) in {listed(names)}. "
         "Give the rule missing='ml' to use every observed value or missing='drop' to fit on the "

@@ -122,7 +122,7 @@ class Gaussians:
             offsets = (X - centres)[np.ix_(rows, observed)]
             solved = self.metrics(observed)[0].solve(offsets[None])[0]
             gaps = np.ix_(rows, ~observed)
-            filled[gaps] = centres[gaps] + solved @ matrix[np.ix_(observed, ~observed)]
+            filled[gaps] = centres[gaps] + solved @ matrix[observed][:, ~observed]
         return filled
 
     def squared_distance(self, observed: Bools) -> Floats:
@@ -182,7 +182,7 @@ def _fit_pool(
     seen = pool.patterns.observed[pool.patterns.of_row].astype(float) if gaps else None
     sizes, means, residuals = pool.centre(pool.values, seen)
     having, total = sizes.sum(axis=1), pool.counts.sum(axis=1)[:, None]
-    too_few = (sizes < 1).any(axis=(1, 2))
+    too_few = sizes.min(axis=(1, 2)) < 1
     if known is None:
         too_few |= (having <= pool.n_classes).any(axis=1)
     failure = np.where(too_few, Failure.TOO_FEW_ROWS, Failure.NONE)

@@ -107,7 +107,7 @@ def condensed(pool: Pool) -> list[Stratum]:
         members, root = np.eye(g)[pool.classes[rows]], np.sqrt(counts)[:, :, None]
         lines = np.concatenate([root * members, root * pool.values[:, rows[:, None], have]], axis=2)
         if len(rows) > g + len(have):
-            lines = np.linalg.qr(lines, mode="r")
+            lines = np.asarray(np.linalg.qr(lines, mode="r"))
         lack = np.flatnonzero(~observed)
         strata.append(Stratum(have, lack, counts @ members, lines[:, :, :g], lines[:, :, g:]))
     return strata

@@ -28,7 +28,8 @@ class Part:
 
     def trains_on(self, observed: Bools) -> Bools:
         """Which rows, or patterns, enter the fit."""
-        return observed[:, self.required].all(axis=1) & observed[:, self.fitted].any(axis=1)
+        has_required = observed[:, self.required].all(axis=1)
+        return np.logical_and(has_required, observed[:, self.fitted].any(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
