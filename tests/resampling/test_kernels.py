@@ -189,6 +189,32 @@ def test_more_columns_than_rows(rule, p):
     compare_paths(rule, *gaussian((7, 8), p))
 
 
+@pytest.mark.parametrize("fault", [None, *AWKWARD])
+@pytest.mark.parametrize("shrinkage", [None, 0.2])
+def test_awkward_wide_data(shrinkage, fault):
+    X, y = gaussian((6, 7, 5), 40)
+    if fault:
+        AWKWARD[fault](X[:, :4], np.random.default_rng(1))
+    _, handed_back = compare_paths(LDA(shrinkage=shrinkage), X, y, mixture=True)
+    assert fault or handed_back < 0.05
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [LDA(), LDA(shrinkage=1e-3), LDA(shrinkage=1), ChungHan(LDA([0.3, 0.7]), cutoff=2.0)],
+    ids=str,
+)
+def test_wide_distances_and_ranks(rule):
+    sample = sample_of(*gaussian((9, 8), 70))
+    refitter, counts = BuiltinRefitter(rule, sample), drawn(sample, 30)
+    found = refitter.refit(counts, SEED)
+    careful = refitter.recipe.fit(sample.X, sample.y, counts.T.astype(float))
+    distances = careful.gaussians[0].squared_distance(np.ones(70, bool))
+    np.testing.assert_array_equal(found.predicted, careful.predict(sample.X).T)
+    np.testing.assert_array_equal(found.rank, careful.gaussians[0].rank)
+    np.testing.assert_allclose(found.squared_distance, distances, rtol=1e-9)
+
+
 @pytest.mark.parametrize("rule", [LDA(), QDA(), ChungHan()], ids=str)
 def test_each_row_under_both_labels(rule):
     """The randomized estimators' sample, in which the classes' means are equal."""

@@ -1,11 +1,29 @@
 # Memory for a kernel, and a way to stop it.
 
+cdef extern from *:
+    """
+    #if defined(__SANITIZE_ADDRESS__)
+    #define CHECKING_BOUNDS 1
+    #else
+    #define CHECKING_BOUNDS 0
+    #endif
+    """
+    const bint CHECKING_BOUNDS  # which needs each piece to be a block of its own
+
+cdef enum:
+    SHARED_BLOCK = 32768
+
+cdef Py_ssize_t LARGE = memory.LARGE
+
+
 @cython.final
 cdef class Arena:
     """Aligned memory, and references to arrays, that last as long as this object."""
 
     cdef list held
     cdef void* newest
+    cdef char* spare
+    cdef Py_ssize_t n_spare
 
     def __cinit__(self):
         self.held = []
@@ -21,12 +39,26 @@ cdef class Arena:
         return <vec*>self.bytes(count * sizeof(vec))
 
     cdef void* bytes(self, Py_ssize_t count) except NULL:
-        cdef void* block = malloc(count + 128)
+        if CHECKING_BOUNDS or count > SHARED_BLOCK // 4:
+            return self.allocate(count)
+        count = (count // 64 + 1) * 64
+        if count > self.n_spare:
+            self.spare, self.n_spare = <char*>self.allocate(SHARED_BLOCK), SHARED_BLOCK
+        self.n_spare -= count
+        return self.spare + self.n_spare
+
+    cdef void* allocate(self, Py_ssize_t count) except NULL:
+        cdef uint8_t[::1] pages
+        if count >= LARGE and not CHECKING_BOUNDS:
+            pages = memory.temporary((count + 64,), "u1")
+            self.held.append(pages)
+            return <void*>((<uintptr_t>&pages[0] + 63) & ~(<uintptr_t>63))
+        cdef void* block = malloc(count + 64)
         if block == NULL:
             raise MemoryError()
         (<void**>block)[0] = self.newest
         self.newest = block
-        return <void*>((<uintptr_t>block + 127) & ~(<uintptr_t>63))
+        return <void*>((<uintptr_t>block + 64) & ~(<uintptr_t>63))
 
     cdef const double* doubles(self, array, Py_ssize_t size) except NULL:
         return <const double*>self.hold(array, size, 8, b"d")

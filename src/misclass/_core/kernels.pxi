@@ -15,10 +15,12 @@ from libc.string cimport memcpy, memset, strchr
 
 from misclass._core.lanes cimport (
     CHUNK, COARSE_CHUNK, COARSE_PAYS, LANES, PANEL, PLANES, ROWS, STRIP, STRIP_PLANES, TILE, above,
-    add_tile, any_lane, choose, finish_loads, lane, lanes_above, larger, load_counts, logarithm,
-    magnitude, multiply_coarsely, ones_in, prefetch, reciprocal, scale_bits, splat, square_root,
-    store_above, store_classes, sum_coarsely, vec, widened,
+    add_tile, any_lane, choose, compare_roughly, finish_loads, lane, lanes_above, larger,
+    load_counts, logarithm, magnitude, multiply_coarsely, ones_in, prefetch, reciprocal, scale_bits,
+    splat, square_root, store_above, store_classes, store_floats, sum_coarsely, vec, widened,
 )
+
+import misclass._core.memory as memory
 
 include "arena.pxi"
 include "random.pxi"
@@ -32,6 +34,7 @@ include "gaps.pxi"
 include "score.pxi"
 include "refit.pxi"
 include "downdate.pxi"
+include "coarse.pxi"
 include "refine.pxi"
 include "loaded.pxi"
 include "tally.pxi"

@@ -43,6 +43,10 @@ cdef extern from "loops.h" nogil:
     void sum_coarsely(
         int32_t* totals, const int16_t* panel, const int32_t* counts, int pairs, int width
     )
+    void store_floats(float* target, vec values)
+    bint compare_roughly(
+        const float* values, const float* cuts, const float* reach, uint8_t* above, uint8_t* near
+    )
     vec widened(const int32_t* source)
     uint32_t scale_bits(
         uint32_t* drawn, const uint32_t* bits, int count, uint32_t bound, uint32_t fall

@@ -38,10 +38,12 @@ typedef int32_t words __attribute__((vector_size(8 * LANES), aligned(2), may_ali
 #if defined(__AVX512F__)
 #define rounded_products(a, b) (words)_mm512_mulhrs_epi16((__m512i)(a), (__m512i)(b))
 #define paired_products(a, b) (words)_mm512_madd_epi16((__m512i)(a), (__m512i)(b))
+#define store_floats(to, values) _mm256_storeu_ps(to, _mm512_cvtpd_ps(values))
 #define widened(from) _mm512_cvtepi32_pd(_mm256_loadu_si256((const __m256i *)(from)))
 #else
 #define rounded_products(a, b) (words)_mm256_mulhrs_epi16((__m256i)(a), (__m256i)(b))
 #define paired_products(a, b) (words)_mm256_madd_epi16((__m256i)(a), (__m256i)(b))
+#define store_floats(to, values) _mm_storeu_ps(to, _mm256_cvtpd_ps(values))
 #define widened(from) _mm256_cvtepi32_pd(_mm_loadu_si128((const __m128i *)(from)))
 #endif
 
@@ -72,10 +74,38 @@ static void sum_coarsely(
             for (int s = 0; s < 2; s++) *(words *)(totals + f * STRIP + b + s * WORDS) = sums[f][s];
     }
 }
+
+INLINED __m256i as_bytes(const __m256 masks[4]) {
+    __m256i first = _mm256_packs_epi32((__m256i)masks[0], (__m256i)masks[1]);
+    __m256i second = _mm256_packs_epi32((__m256i)masks[2], (__m256i)masks[3]);
+    __m256i order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+    return _mm256_abs_epi8(_mm256_permutevar8x32_epi32(_mm256_packs_epi16(first, second), order));
+}
+
+/* For a strip: which values exceed their cuts. Returns whether any is within reach of its cut, and
+ * then also says which. */
+INLINED int compare_roughly(
+    const float *values, const float *cuts, const float *reach, uint8_t *above, uint8_t *near
+) {
+    __m256 high[4], close[4], any = _mm256_setzero_ps();
+    for (int s = 0; s < 4; s++) {
+        __m256 margin = _mm256_loadu_ps(values + 8 * s) - _mm256_loadu_ps(cuts + 8 * s);
+        __m256 distance = _mm256_andnot_ps(_mm256_set1_ps(-0.0f), margin);
+        high[s] = (__m256)(margin > 0);
+        close[s] = (__m256)(distance < _mm256_loadu_ps(reach + 8 * s));
+        any = _mm256_or_ps(any, close[s]);
+    }
+    _mm256_storeu_si256((__m256i *)above, as_bytes(high));
+    if (!_mm256_movemask_ps(any)) return 0;
+    _mm256_storeu_si256((__m256i *)near, as_bytes(close));
+    return 1;
+}
 #else
 enum { COARSE_PAYS = 0 };
-#define multiply_coarsely(to, left, right, length)
+#define compare_roughly(values, cuts, reach, above, near) 0
+#define multiply_coarsely(to, left, right, length) (void)(to)
 #define sum_coarsely(totals, panel, counts, pairs, width) (void)(totals)
+#define store_floats(to, values) (void)(to)
 #define widened(from) splat(0)
 #endif
 

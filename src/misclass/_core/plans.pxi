@@ -147,10 +147,14 @@ def split(
             )
 
 
-cdef inline void take_slots(
-    uint16_t* slots, const uint16_t* last, uint32_t* places, int count
-) noexcept nogil:
+ctypedef fused slot:  # the number of a resample
+    uint8_t
+    uint16_t
+
+
+cdef inline void take_slots(slot* slots, uint32_t left, uint32_t* places, int count) noexcept nogil:
     """Steps of Fisher and Yates's shuffle. Each place is replaced by what stood there."""
+    cdef const slot* last = slots + left - 1
     cdef Py_ssize_t[AHEAD] at
     cdef int i = 0, k
     while i + AHEAD <= count:
@@ -169,7 +173,7 @@ cdef inline void take_slots(
 
 cdef void deal_stratum(
     Generator* state, const int32_t* rows, const uint32_t* copies, uint32_t size,
-    uint16_t* slots, uint32_t* line, uint16_t* counts, Py_ssize_t width,
+    slot* slots, uint32_t* line, uint16_t* counts, Py_ssize_t width,
 ) noexcept nogil:
     # Shuffling the resamples' places among the copies has the law of shuffling the copies among
     # the places, and it fills the counts one row at a time, in cache. Drawing, shuffling and
@@ -179,9 +183,9 @@ cdef void deal_stratum(
     cdef int batch = 0, at = 0, some
     cdef Py_ssize_t i
     for i in range(width):
-        slots[i] = <uint16_t>i
+        slots[i] = <slot>i
     for i in range(1, size):
-        memcpy(slots + i * width, slots, width * sizeof(uint16_t))
+        memcpy(slots + i * width, slots, width * sizeof(slot))
     for i in range(size):
         owed = copies[i]
         memset(line, 0, width * sizeof(uint32_t))
@@ -189,7 +193,7 @@ cdef void deal_stratum(
             if at == batch:
                 batch, at = <int>min(left, <uint32_t>DRAWS), 0
                 draw_below(state, left, 1, batch, dealt)
-                take_slots(slots, slots + left - 1, dealt, batch)
+                take_slots(slots, left, dealt, batch)
                 left -= batch
             some = <int>min(owed, <uint32_t>(batch - at))
             count_into(line, dealt + at, some)
@@ -205,20 +209,30 @@ def deal(
     """Shuffle so many copies of each stratum's rows, and deal them evenly to the resamples."""
     cdef Generator state
     cdef Arena arena = Arena()
-    cdef Py_ssize_t width = counts.shape[1], s
+    cdef Py_ssize_t width = counts.shape[1], largest = 0, s
+    cdef uint32_t first, size
     seed_generator(&state, seed)
     check_strata(rows, bounds, counts.shape[0])
     if not 0 < width <= 65536 or rows.shape[0] * width >= 2.0 ** 32:
         raise ValueError("a block cannot hold this many resamples")
     check_copies(copies, bounds, <int>width)
-    cdef uint16_t* slots = <uint16_t*>arena.bytes(rows.shape[0] * width * sizeof(uint16_t))
+    for s in range(bounds.shape[0] - 1):
+        largest = max(largest, bounds[s + 1] - bounds[s])
+    cdef void* slots = arena.bytes(largest * width * (1 if width <= 256 else 2))
     cdef uint32_t* line = <uint32_t*>arena.bytes(width * sizeof(uint32_t))
     with nogil:
         for s in range(bounds.shape[0] - 1):
-            deal_stratum(
-                &state, &rows[bounds[s]], &copies[bounds[s]], bounds[s + 1] - bounds[s], slots,
-                line, &counts[0, 0], width,
-            )
+            first, size = bounds[s], bounds[s + 1] - bounds[s]
+            if width <= 256:
+                deal_stratum(
+                    &state, &rows[first], &copies[first], size, <uint8_t*>slots, line,
+                    &counts[0, 0], width,
+                )
+            else:
+                deal_stratum(
+                    &state, &rows[first], &copies[first], size, <uint16_t*>slots, line,
+                    &counts[0, 0], width,
+                )
 
 
 def redraw(

@@ -15,129 +15,28 @@
 cdef enum:
     MOST_STEPS = 4
     CACHED_ROWS = 1000  # more are fetched ahead
-    LARGEST_COARSE_COUNT = 255  # a chunk's sums then stay within 32 bits
-
-
-cdef struct Whitened:
-    double* rows  # (n + SLACK) × p, each less its class's mean
-    int16_t* columns  # (1 + p) × length; the first is −32768, whose rounded products are exact
-    Py_ssize_t length
-    double* worth  # what a unit of each feature's coarse sum stands for
-    double* gap  # between the whole sample's means
-    double rounding  # ‖u‖
-    double reach  # the longest row
-    double half_gap
-    double most_distortion  # an L below this proves full rank in the raw columns
 
 
 cdef struct Refinement:
     # Each line of these holds a strip.
     vec* solution
     vec* residual
-    vec* step
     vec* levels  # each class's mean of z·v, as far as it is known, ± 1 / its size
     vec* total_weights  # which are ±1 if that is right
     vec* sizes
     vec* distortion  # L
-    # And these hold one tile, or one plane, after another.
-    vec* projections  # z·v
+    float* projections  # z·v, good enough for the rows that are far from the boundary
+    # And these hold one plane after another.
     vec* means
     Metric* metrics
-    int32_t* paired_counts
-    int16_t* panel
-
-
-cdef int make_whitened(Whitened* white, const Part* m, Arena arena) except -1:
-    white.length = m.n + 4 * SLACK
-    white.rows = <double*>arena.bytes(m.length * m.p * sizeof(double))
-    white.columns = <int16_t*>arena.bytes((1 + m.p) * white.length * sizeof(int16_t))
-    white.worth = <double*>arena.bytes(m.n_features * sizeof(double))
-    white.gap = <double*>arena.bytes(m.p * sizeof(double))
-    return 0
-
-
-cdef bint whiten(Rule* rule, Whitened* white) except -1 nogil:
-    """Returns whether the sample suits refinement."""
-    cdef Part* m = &rule.parts[0]
-    cdef const Metric* metric = m.metrics
-    cdef vec* u = m.vectors
-    cdef vec* scales = m.vectors + m.p
-    cdef vec* largest = m.vectors + 2 * m.p
-    cdef vec value, length, longest = splat(0)
-    cdef int p = m.p, k, j, row, number
-    if not fit_whole_sample(rule) or not metric.triangular:
-        return False
-    white.most_distortion = min(
-        sqrt(1 / (8 * m.smallest_eigenvalue * lane(metric.summary[INFLATION], 0))), 1000
-    )
-    white.half_gap = sqrt(lane(rule.distance[0], 0)) / 2
-    for j in range(p):
-        if lane(m.variances[j], 0) < 2 * white.most_distortion * m.floors[j]:
-            return False
-        u[j], scales[j] = m.means[p + j] - m.means[j], square_root(metric.scale[j])
-        white.gap[j] = lane(dot(metric.root + j * m.stride, u, j + 1) * scales[j], 0)
-    clear(largest, p)
-    for k in range(2):
-        row = m.bounds[k]
-        while row < m.bounds[k + 1]:
-            deviations(m, row, k, k, u)
-            for number in range(m.bounds[k + 1] - row, LANES):
-                for j in range(p):
-                    (<double*>(u + j))[number] = 0
-            length = splat(0)
-            for j in range(p):
-                value = dot(metric.root + j * m.stride, u, j + 1) * scales[j]
-                length += value * value
-                largest[j] = larger(largest[j], magnitude(value))
-                for number in range(LANES):
-                    white.rows[<Py_ssize_t>(row + number) * p + j] = lane(value, number)
-            longest = larger(longest, length)
-            row += LANES
-            spend(&rule.watch, <double>m.square)
-    memset(white.rows + <Py_ssize_t>m.n * p, 0, SLACK * p * sizeof(double))
-    white.reach = sqrt(largest_lane(longest))
-    round_columns(m, white, largest, <double*>(m.vectors + 3 * p))
-    return True
-
-
-cdef inline double largest_lane(vec values) noexcept nogil:
-    cdef double found = lane(values, 0)
-    cdef int number
-    for number in range(LANES):
-        found = max(found, lane(values, number))
-    return found
-
-
-cdef void round_columns(
-    const Part* m, Whitened* white, const vec* largest, double* units
-) noexcept nogil:
-    cdef Py_ssize_t i, j, start = 0, p = m.p
-    cdef int16_t* column
-    cdef double steps, squares = 0
-    memset(white.columns, 0, (1 + p) * white.length * sizeof(int16_t))
-    for i in range(m.n):
-        white.columns[i] = -32768
-    units[0] = -1.0 / 32768
-    for j in range(p):
-        units[1 + j] = largest_lane(largest[j]) / 32767
-        squares += units[1 + j] * units[1 + j]
-    white.rounding = sqrt(squares)
-    while start < m.n:
-        for j in range(p):
-            column, steps = white.columns + (1 + j) * white.length, 1 / units[1 + j]
-            for i in range(start, min(start + CHUNK, m.n)):
-                column[i] = <int16_t>(<int32_t>(white.rows[i * p + j] * steps + 32768.5) - 32768)
-        start += CHUNK
-    for j in range(m.n_features):
-        white.worth[j] = 32768 * units[m.pairs[2 * j]] * units[m.pairs[2 * j + 1]]
-    white.worth[0] = units[0]  # the square of −32768 wraps round
+    int32_t* paired_counts  # scratch
 
 
 cdef int make_refinement(Refinement* state, const Part* m, Arena arena) except -1:
     cdef int plane
-    state.solution, state.step = arena.take(m.p * STRIP_PLANES), arena.take(m.p * STRIP_PLANES)
+    state.solution = arena.take(m.p * STRIP_PLANES)
     state.residual = arena.take((m.p + PANEL) * STRIP_PLANES)
-    state.projections = arena.take(m.length * STRIP_PLANES)
+    state.projections = <float*>arena.bytes(m.length * STRIP * sizeof(float))
     state.levels, state.total_weights = arena.take(2 * STRIP_PLANES), arena.take(2 * STRIP_PLANES)
     state.sizes, state.distortion = arena.take(2 * STRIP_PLANES), arena.take(STRIP_PLANES)
     state.means = arena.take(2 * m.p * STRIP_PLANES)
@@ -148,64 +47,7 @@ cdef int make_refinement(Refinement* state, const Part* m, Arena arena) except -
         state.metrics[plane].scale = arena.take(m.p)
         state.metrics[plane].triangular = True
     state.paired_counts = <int32_t*>arena.bytes(COARSE_CHUNK * STRIP * sizeof(int16_t))
-    state.panel = <int16_t*>arena.bytes(PANEL * COARSE_CHUNK * sizeof(int16_t))
     return 0
-
-
-cdef bint pair_counts(Counts counts, int start, int n_rows, int32_t* paired) noexcept nogil:
-    """Returns whether all are small enough."""
-    cdef uint16_t[STRIP] zeros
-    cdef const uint16_t* even
-    cdef const uint16_t* odd
-    cdef uint16_t seen = 0
-    cdef int i, b
-    memset(zeros, 0, sizeof(zeros))
-    for i in range((n_rows + 1) // 2):
-        even = counts_of(counts, start + 2 * i)
-        odd = counts_of(counts, start + 2 * i + 1) if 2 * i + 1 < n_rows else zeros
-        for b in range(STRIP):
-            paired[i * STRIP + b] = <int32_t>(even[b] | <uint32_t>odd[b] << 16)
-            seen |= even[b] | odd[b]
-    return seen <= LARGEST_COARSE_COUNT
-
-
-cdef bint sum_coarse_moments(
-    Part* m, const Whitened* white, Refinement* state, Counts counts
-) except -1 nogil:
-    """Fill `m.strip` as `sum_moments` does."""
-    cdef int32_t[PANEL * STRIP] totals
-    cdef Py_ssize_t planes = plane_size(m)
-    cdef vec* sums
-    cdef vec value
-    cdef int k, start, n_rows, first, f, plane
-    for k in range(2):
-        start = m.bounds[k]
-        while start < m.bounds[k + 1]:
-            n_rows = min(<int>COARSE_CHUNK, m.bounds[k + 1] - start)
-            if not pair_counts(counts, start, n_rows, state.paired_counts):
-                return False
-            first = 0
-            while first < m.n_features:
-                for f in range(PANEL):
-                    multiply_coarsely(
-                        state.panel + f * COARSE_CHUNK,
-                        white.columns + m.pairs[2 * (first + f)] * white.length + start,
-                        white.columns + m.pairs[2 * (first + f) + 1] * white.length + start,
-                        n_rows,
-                    )
-                sum_coarsely(
-                    totals, state.panel, state.paired_counts, (n_rows + 1) // 2,
-                    counts.n_tiles * TILE,
-                )
-                for plane in range(counts.n_tiles * PLANES):
-                    sums = m.strip + plane * planes + k * m.n_features + first
-                    for f in range(PANEL):
-                        value = white.worth[first + f] * widened(totals + f * STRIP + plane * LANES)
-                        sums[f] = value if start == m.bounds[k] else sums[f] + value
-                first += PANEL
-            start += n_rows
-            spend(m.watch, <double>n_rows * m.n_features * STRIP_PLANES / 2)
-    return True
 
 
 cdef inline vec contraction(const Whitened* white, vec distortion) noexcept nogil:
@@ -258,7 +100,7 @@ cdef void weigh_panel(
 ) noexcept nogil:
     """Project rows of class k on the solution, and find their weights in the residual."""
     cdef vec[PANEL * PLANES] sums
-    cdef vec* found
+    cdef float* found = state.projections + <Py_ssize_t>row * STRIP
     cdef vec weight, level, total
     cdef const double* rows = white.rows + <Py_ssize_t>row * m.p
     cdef int tile, r, s, plane
@@ -268,12 +110,11 @@ cdef void weigh_panel(
         for r in range(PANEL * PLANES):
             sums[r] = splat(0)
         add_tile(sums, rows, m.p, 1, state.solution + tile * PLANES, m.p)
-        found = state.projections + (tile * m.length + row) * PLANES
         for s in range(PLANES):
             plane = tile * PLANES + s
             level, total = state.levels[k * STRIP_PLANES + plane], splat(0)
             for r in range(PANEL):
-                found[r * PLANES + s] = sums[r * PLANES + s]
+                store_floats(found + r * STRIP + plane * LANES, sums[r * PLANES + s])
                 weight = load_counts(lines[r] + plane * LANES) * (level - sums[r * PLANES + s])
                 weights[r * STRIP_PLANES + plane] = weight
                 total += weight
@@ -341,7 +182,8 @@ cdef struct Verdicts:
     # For a strip. A row of class k goes to the second class if z·(v + δ) exceeds its cut.
     vec[2][STRIP_PLANES] cuts
     vec[STRIP_PLANES] error  # the most by which that comparison can be off
-    vec[STRIP_PLANES] near  # and the most if δ is left out
+    float[2][STRIP] rough_cuts
+    float[STRIP] near  # and the most in single precision, with δ left out
 
 
 cdef bint take_step(
@@ -354,7 +196,7 @@ cdef bint take_step(
     cdef vec* step = m.vectors + m.p
     cdef const vec* means = state.means + 2 * m.p * plane
     cdef vec[2] projected, surplus
-    cdef vec along_gap = splat(0), middle_squared = splat(0), middle
+    cdef vec along_gap = splat(0), middle_squared = splat(0), squares = splat(0), middle
     cdef vec* solution
     cdef int j, k, at
     for k in range(2):
@@ -373,7 +215,7 @@ cdef bint take_step(
         solution = state.solution + j * STRIP_PLANES + plane
         distance += solution[0] * white.gap[j] + (solution[0] + step[j]) * residual[j]
         solution[0] += step[j]
-        state.step[j * STRIP_PLANES + plane] = step[j]
+        squares += solution[0] * solution[0]
         middle = 0.5 * (means[j] + means[m.p + j])
         centre += step[j] * middle
         middle_squared += middle * middle
@@ -391,65 +233,61 @@ cdef bint take_step(
     centre += (rule.tie - offset_of(rule, 0)) * reciprocal(degrees)
     for k in range(2):
         verdicts.cuts[k][plane] = centre + (0.5 - k) * along_gap
+        store_floats(verdicts.rough_cuts[k] + plane * LANES, verdicts.cuts[k][plane])
     verdicts.error[plane] = length * white.rounding + left * (
         white.reach + white.half_gap + white.rounding + square_root(middle_squared)
     )
-    verdicts.near[plane] = verdicts.error[plane] + length * white.reach
+    cdef vec near = verdicts.error[plane] + length * white.reach
+    near += 1e-6 * (
+        near + square_root(squares) * white.reach + magnitude(centre) + magnitude(along_gap)
+    )
+    store_floats(verdicts.near + plane * LANES, near)
     report_full_rank(outcomes, plane, degrees * distance, m.p)
     cdef vec doubt = left * square_root(dot(residual, residual, m.p))
     doubt += slack * square_root(magnitude(distance) * inverse_norm)
     return not lanes_above(doubt, 1e-8 * distance)
 
 
-cdef bint classify_near(
-    const double* row, int p, const vec* step, vec margin, vec error, uint8_t* target
+cdef unsigned classify_near(
+    const double* row, int p, int k, const vec* solution, const Verdicts* verdicts,
+    const uint8_t* near, uint8_t* target,
 ) noexcept nogil:
-    """Returns whether some lane is too close to call."""
-    cdef int j
-    for j in range(p):
-        margin += row[j] * step[j * STRIP_PLANES]
-    store_above(target, margin, splat(0))
-    return lanes_above(error, magnitude(margin))
+    """Returns the tiles in which the row is too close to call."""
+    cdef unsigned unsure = 0
+    cdef uint64_t wanted = 0
+    cdef vec margin
+    cdef int plane, j
+    for plane in range(STRIP_PLANES):
+        memcpy(&wanted, near + plane * LANES, LANES)
+        if wanted:
+            margin = -verdicts.cuts[k][plane]
+            for j in range(p):
+                margin += row[j] * solution[j * STRIP_PLANES + plane]
+            store_above(target + plane * LANES, margin, splat(0))
+            if lanes_above(verdicts.error[plane], magnitude(margin)):
+                unsure |= 1u << plane // PLANES
+    return unsure
 
 
 cdef unsigned classify_refined(
     const Part* m, const Whitened* white, const Refinement* state, const Verdicts* verdicts,
-    Classes classes, unsigned tiles,
+    Classes classes,
 ) noexcept nogil:
     """Returns the tiles in which some row is too close to call."""
-    cdef vec[PLANES] cuts, near
-    cdef const vec* found
-    cdef uint8_t* targets[CHUNK]
+    cdef uint8_t[STRIP] near
     cdef uint8_t* target
-    cdef vec margin
     cdef unsigned unsure = 0
-    cdef Py_ssize_t start
-    cdef int k, tile, s, i, n_rows
+    cdef Py_ssize_t i
+    cdef int k
     for k in range(2):
-        start = m.bounds[k]
-        while start < m.bounds[k + 1]:
-            n_rows = <int>min(<Py_ssize_t>CHUNK, m.bounds[k + 1] - start)
-            for i in range(n_rows):
-                targets[i] = classes_of(classes, <int>start + i)
-            for tile in range(STRIP // TILE):
-                if not tiles >> tile & 1:
-                    continue
-                found = state.projections + (tile * m.length + start) * PLANES
-                for s in range(PLANES):
-                    cuts[s] = verdicts.cuts[k][tile * PLANES + s]
-                    near[s] = verdicts.near[tile * PLANES + s]
-                for i in range(n_rows):
-                    target = targets[i] + tile * TILE
-                    for s in range(PLANES):
-                        margin = found[i * PLANES + s] - cuts[s]
-                        if not lanes_above(near[s], magnitude(margin)):
-                            store_above(target + s * LANES, margin, splat(0))
-                        elif classify_near(
-                            white.rows + (start + i) * m.p, m.p, state.step + tile * PLANES + s,
-                            margin, verdicts.error[tile * PLANES + s], target + s * LANES,
-                        ):
-                            unsure |= 1u << tile
-            start += n_rows
+        for i in range(m.bounds[k], m.bounds[k + 1]):
+            target = classes_of(classes, <int>i)
+            if compare_roughly(
+                state.projections + i * STRIP, verdicts.rough_cuts[k], verdicts.near, target, near
+            ):
+                unsure |= classify_near(
+                    white.rows + i * m.p, m.p, k, state.solution, verdicts, near, target
+                )
     return unsure
 
 
@@ -462,7 +300,8 @@ cdef bint refine_strip(
     cdef Verdicts verdicts
     cdef unsigned tiles = (1u << counts.n_tiles) - 1, unsure
     cdef int plane, _step
-    if not sum_coarse_moments(m, white, state, counts):
+    memset(&verdicts, 0, sizeof(verdicts))
+    if not sum_coarse_moments(m, white, counts, state.paired_counts):
         return False
     for plane in range(counts.n_tiles * PLANES):
         if not solve_coarsely(m, white, state, plane):
@@ -475,7 +314,7 @@ cdef bint refine_strip(
             if tiles >> plane // PLANES & 1:
                 if not take_step(rule, white, state, plane, &verdicts, outcomes):
                     unsure |= 1u << plane // PLANES
-        tiles = unsure | classify_refined(m, white, state, &verdicts, classes, tiles)
+        tiles = unsure | classify_refined(m, white, state, &verdicts, classes)
         if not tiles:
             return True
     return False

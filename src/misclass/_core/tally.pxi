@@ -13,7 +13,7 @@ cdef enum:
 
 cdef inline void tally_row(
     const uint16_t* counts, const uint8_t* predicted, const uint16_t* valid, uint16_t label,
-    Py_ssize_t width, int64_t* totals, Py_ssize_t stride, total_type* sums,
+    Py_ssize_t width, int32_t* totals, Py_ssize_t stride, total_type* sums,
 ) noexcept nogil:
     """`valid` has all bits set for a resample that counts. `sums` is 5 × STRETCH."""
     cdef total_type out = 0, out_wrong = 0, drawn = 0, drawn_wrong = 0, wrong = 0
@@ -50,7 +50,7 @@ cdef inline bint all_short(const uint16_t* counts, Py_ssize_t width) noexcept no
 
 cdef void tally_run(
     const uint16_t* counts, const uint8_t* predicted, const uint8_t* fitted, Py_ssize_t row_stride,
-    Py_ssize_t width, const int32_t* rows, int n_rows, uint16_t label, int64_t* by_row,
+    Py_ssize_t width, const int32_t* rows, int n_rows, uint16_t label, int32_t* by_row,
     Py_ssize_t n, int32_t* by_class, Py_ssize_t sum_stride,
 ) noexcept nogil:
     """Up to SHORT_RUN rows of one class, in up to STRETCH resamples."""
@@ -84,7 +84,7 @@ def tally(
     const uint8_t[:, ::1] predicted,
     const uint8_t[::1] valid,
     const Py_ssize_t[::1] labels,
-    int64_t[:, ::1] by_row,
+    int32_t[:, ::1] by_row,
     int32_t[:, :, ::1] by_class,
 ):
     """Add to five sums for each row, and to the same five for each class and resample.
@@ -97,7 +97,7 @@ def tally(
     if (
         predicted.shape[0] != n or labels.shape[0] != n or by_row.shape[1] != n
         or predicted.shape[1] != width or valid.shape[0] != width or by_class.shape[2] != width
-        or by_row.shape[0] != 5 or by_class.shape[0] != 5 or not n * width
+        or by_row.shape[0] != 5 or by_class.shape[0] != 5 or not n or not 0 < width < 32768
     ):
         raise ValueError("the arrays to tally differ in shape")
     cdef int32_t* rows = <int32_t*>arena.bytes(n * sizeof(int32_t))

@@ -121,7 +121,7 @@ class Evidence:
     ) -> Tally:
         weights = self.groups.class_weights if influence else None
         job = partial(_refit_and_tally, self.refitter, keep_priors, weights)
-        return Tally.of(self.run(job, plan, label), plan.balanced, batched=True)
+        return Tally.of(self.run(job, plan, label), plan.balanced)
 
     def require_rows_to_spare(self) -> None:
         if min(self.sample.sizes.tolist()) < 2:

@@ -65,9 +65,9 @@ def apparent_bias(evidence: Evidence) -> dict[str, Floats]:
 def double(evidence: Evidence) -> Estimate:
     first, plan = evidence.bootstrap(), evidence.plan()
     job = partial(_second_level, evidence.refitter, evidence.strata())
-    found = zip(*evidence.run(job, plan, "Double bootstrap"), strict=True)
+    found = evidence.run(job, plan, "Double bootstrap")
     # Only the first level is balanced, and the second's noise is most of the Monte Carlo error.
-    on_parent, on_own = (Tally.of(blocks, balanced=False, batched=True) for blocks in found)
+    on_parent, on_own = Tally.of_each(found, 2, balanced=False)
     mixture = evidence.settings.sampling == "mixture"
     evidence.require_fits(on_own.valid, on_own.reason, mixture=mixture, kind="second resamples")
     second = _mean_on_drawn_rows(evidence, on_parent) - _mean_on_drawn_rows(evidence, on_own)
@@ -115,7 +115,7 @@ def _randomized(evidence: Evidence, flips: Floats) -> Estimate:
     refitter = evidence.once("doubled", lambda: evidence.refitter.with_sample(doubled))
     job = partial(_with_flipped_labels, refitter, flips)
     blocks = evidence.run(job, evidence.plan(), "Randomized bootstrap")
-    tally = Tally.of(blocks, balanced=False, batched=True)
+    tally = Tally.of(blocks, balanced=False)
     evidence.require_fits(tally.valid, tally.reason, kind="relabelled resamples")
     both = Evidence(refitter, evidence.settings, None if groups.pooled else groups.prevalence)
     mass = np.concatenate([1 - flips, flips])

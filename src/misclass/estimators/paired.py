@@ -15,7 +15,7 @@ from misclass.estimators.groups import Groups
 from misclass.resampling.bootstrap import separate_strata
 from misclass.resampling.plan import Block
 from misclass.resampling.refitter import Refitter
-from misclass.resampling.tally import BlockTally, Tally, tally_block
+from misclass.resampling.tally import BlockTally, Tally, Totals, tally_block
 
 
 class Member(Evidence):
@@ -57,13 +57,15 @@ class Panel:
             all(refitter.releases_gil for refitter in refitters),
             "Bootstrap",
         )
-        tallies, failures, discords = zip(*results, strict=True)
-        self.failures = dict(zip(rules, np.sum(failures, axis=0).tolist(), strict=True))
-        self._discords = dict(zip(combinations(rules, 2), np.sum(discords, axis=0), strict=True))
-        by_rule = {
-            name: Tally.of(blocks, plan.balanced, batched=True)
-            for name, blocks in zip(rules, zip(*tallies, strict=True), strict=True)
-        }
+        totals = {name: Totals() for name in rules}
+        failures, discords = np.zeros(len(rules), int), np.zeros((), int)
+        for tallies, failed, discordant in results:
+            failures, discords = failures + failed, discords + discordant
+            for total, block in zip(totals.values(), tallies, strict=True):
+                total.add(block)
+        self.failures = dict(zip(rules, failures.tolist(), strict=True))
+        self._discords = dict(zip(combinations(rules, 2), discords, strict=True))
+        by_rule = {name: total.tally(plan.balanced) for name, total in totals.items()}
         worst = max(rules, key=self.failures.__getitem__)
         reason = f"'{worst}' failed on {self.failures[worst]:,}: " + (
             by_rule[worst].reason or "a class had too few distinct rows"

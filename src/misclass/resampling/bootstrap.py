@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from misclass._arrays import Ints
 from misclass._core import kernels
+from misclass._core.memory import temporary
 from misclass._errors import DataError
 from misclass.data.limits import MAX_RESAMPLES
 from misclass.data.sample import Sample
@@ -132,7 +133,7 @@ def _shares(
 
 
 def _counts(rows: Ints, bounds: Ints, copies: Ints | None, width: int, seed: Ints) -> Ints:
-    counts = np.empty((len(rows), width), np.uint16)
+    counts = temporary((len(rows), width), np.uint16)
     if copies is None:
         kernels.draw(rows, bounds, seed, counts)
     else:

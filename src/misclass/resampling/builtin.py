@@ -9,11 +9,13 @@ import numpy as np
 from misclass._arrays import Bools, Floats, Ints
 from misclass._core import kernels
 from misclass._core.design import Layout, Status
+from misclass._core.memory import temporary
 from misclass.data.sample import Sample
 from misclass.resampling.engine import checkpoint
 from misclass.resampling.folds import omitting
 from misclass.resampling.layout import kernel_layout
 from misclass.resampling.refitter import Refits
+from misclass.resampling.wide import WideLDA, suits_wide
 from misclass.rules.base import GaussianRule, checked_scores, log_posteriors
 from misclass.rules.gaussians import Failure
 from misclass.rules.recipe import Fits, best_class
@@ -42,7 +44,7 @@ class BuiltinRefitter:
         self.notes = self._careful_notes if self._proved is None else []
 
     def __getstate__(self) -> dict[str, Any]:
-        compiled = ("layout", "_loaded", "_whitening")
+        compiled = ("layout", "_loaded", "_whitening", "_wide")
         return {name: value for name, value in vars(self).items() if name not in compiled}
 
     def _classes_if_plainly_sound(self) -> Ints | None:
@@ -90,6 +92,10 @@ class BuiltinRefitter:
         return self._loaded.whitening()
 
     @cached_property
+    def _wide(self) -> WideLDA | None:
+        return WideLDA(self.recipe, self.sample) if suits_wide(self.recipe, self.sample) else None
+
+    @cached_property
     def _scores(self) -> Floats:
         return checked_scores(self.fits, self.sample.X)
 
@@ -135,10 +141,12 @@ class BuiltinRefitter:
 
     def refit(self, counts: Ints, seed: Ints, keep_priors: bool = False) -> Refits:
         priors = self._priors(keep_priors)
-        predicted, results = np.empty(counts.shape, np.uint8), _undecided(counts.shape[1])
+        predicted, results = temporary(counts.shape, np.uint8), _undecided(counts.shape[1])
         if self._loaded is not None:
             counts = np.ascontiguousarray(counts)
             self._loaded.refit(counts, priors, predicted, results, self._whitening)
+        elif self._wide is not None:
+            self._wide.refit(counts, priors, predicted, results)
         for lanes in self._doubtful(results[0]):
             fits = self._redo(priors, counts[:, lanes], lanes, results)
             predicted[:, lanes] = fits.predict(self.sample.X).T
@@ -151,6 +159,10 @@ class BuiltinRefitter:
             self._loaded.leave_one_out(span.start, priors, predicted[0], results[0])
         elif self._loaded is not None:
             self._loaded.refit_omitting(span.start, priors, predicted, results)
+        elif self._wide is not None:
+            every = np.empty((n, len(span)), np.uint8)
+            self._wide.refit(omitting(n, np.array(span)), priors, every, results)
+            predicted[:] = np.diagonal(every[span.start :]) if own else every
         for lanes in self._doubtful(results[0]):
             rows = self.omission_order[span.start + lanes]
             fits = self._redo(priors, omitting(n, rows), lanes, results)

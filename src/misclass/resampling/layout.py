@@ -58,7 +58,7 @@ def kernel_layout(recipe: Recipe, sample: Sample, fits: Fits | None) -> Layout |
         by_cell = sorted_rows(patterns.of_row * g + sample.y, len(patterns) * g)
     has_block = np.zeros(len(patterns), bool)
     if len(recipe.parts) > 1:
-        has_block = patterns.observed @ recipe.block
+        has_block = (patterns.observed & recipe.block).any(axis=1)
     designs = []
     for number, part in enumerate(recipe.parts):
         if len(recipe.parts) == 1 and not patterns.has_gaps:
@@ -129,7 +129,7 @@ def _design(
     centres, floors = facts[:g] - facts[g], facts[g + 2]
     if shape.structure == Structure.CANONICAL:
         floors = np.full(p, max(floors.max(), np.square(100 * ROUNDING * abs(columns[1:]).max())))
-        rows[:], centres, columns[1:] = hartley(rows), hartley(centres), hartley(columns[1:].T).T
+        rows, centres, columns[1:] = hartley(rows), hartley(centres), hartley(columns[1:].T).T
     start = None
     if shape.method == Method.EM and whole is not None:
         complete = np.diff(by_cell[1][: g + 1]) * sample.patterns.observed[0, shape.columns].all()

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from threading import Lock, Timer
 from time import perf_counter
 from typing import TypeVar
 
@@ -10,51 +11,80 @@ _PATIENCE = 1.0  # seconds
 
 
 def tracked(items: Iterator[Item], count: int, label: str, wanted: bool | None) -> Iterator[Item]:
-    if wanted is None and not _someone_is_watching():
-        wanted = False
-    if wanted is False:
-        yield from items
-        return
-    done, began = 0, perf_counter()
-    if not wanted:
-        for item in items:
-            yield item
-            done += 1
-            if done < count and perf_counter() - began > _PATIENCE:
-                break
-        else:
-            return
-    if "ipykernel" in sys.modules:
-        yield from _in_notebook(items, done, count, label)
-        return
-
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=not wanted) as bar:
-        task = bar.add_task(label, total=count, completed=done)
-        for item in items:
-            bar.advance(task)
-            yield item
+    if wanted or (wanted is None and _someone_is_watching()):
+        return _with_bar(items, count, label, at_once=bool(wanted))
+    return items
 
 
-def _in_notebook(items: Iterator[Item], done: int, count: int, label: str) -> Iterator[Item]:
-    # Rich's bar needs ipywidgets, which a notebook may not have.
-    from IPython.display import HTML, display
+def _with_bar(items: Iterator[Item], count: int, label: str, at_once: bool) -> Iterator[Item]:
+    bar: _TerminalBar | _NotebookBar | None = None
+    done, lock = 0, Lock()
 
-    def bar() -> HTML:
-        return HTML(f'{label} <progress value="{done}" max="{count}"></progress>')
+    def show() -> None:
+        nonlocal bar
+        with lock:
+            if done < count:
+                kind = _NotebookBar if "ipykernel" in sys.modules else _TerminalBar
+                bar = kind(label, done, count, stays=at_once)
 
-    handle, shown = display(bar(), display_id=True), perf_counter()
+    # On a timer, because a slow classifier can take minutes over its first block.
+    timer = Timer(_PATIENCE, show)
     try:
+        if at_once:
+            show()
+        else:
+            timer.start()
         for item in items:
-            done += 1
-            if perf_counter() - shown > 0.2:
-                handle.update(bar())
-                shown = perf_counter()
+            with lock:
+                done += 1
+                if bar is not None:
+                    bar.update(done)
             yield item
     finally:
-        handle.update(HTML(""))
+        timer.cancel()
+        with lock:
+            done = count  # so that a timer that has just gone off shows nothing
+            if bar is not None:
+                bar.close()
+
+
+class _TerminalBar:
+    def __init__(self, label: str, done: int, count: int, stays: bool) -> None:
+        from rich.console import Console
+        from rich.progress import Progress
+
+        self._bar = Progress(console=Console(stderr=True), transient=not stays)
+        self._task = self._bar.add_task(label, total=count, completed=done)
+        self._bar.start()
+
+    def update(self, done: int) -> None:
+        self._bar.update(self._task, completed=done)
+
+    def close(self) -> None:
+        self._bar.stop()
+
+
+class _NotebookBar:
+    """Rich's needs ipywidgets, which a notebook may not have."""
+
+    def __init__(self, label: str, done: int, count: int, stays: bool) -> None:
+        from IPython.display import display
+
+        self._label, self._count, self._shown = label, count, perf_counter()
+        self._handle = display(self._html(done), raw=True, display_id=True)
+
+    def _html(self, done: int) -> dict[str, str]:
+        bar = f'<progress value="{done}" max="{self._count}"></progress>'
+        return {"text/html": f"{self._label} {bar}"}
+
+    def update(self, done: int) -> None:
+        if self._handle is not None and perf_counter() - self._shown > 0.2:
+            self._handle.update(self._html(done), raw=True)
+            self._shown = perf_counter()
+
+    def close(self) -> None:
+        if self._handle is not None:
+            self._handle.update({"text/html": ""}, raw=True)
 
 
 def _someone_is_watching() -> bool:

@@ -1,9 +1,9 @@
 """Who was misclassified, added up over a plan."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from misclass._arrays import Bools, Floats, Ints
 from misclass._core import kernels
 from misclass.resampling.plan import BATCHES
 from misclass.resampling.refitter import Refits
+
+_MOST_FOR_32_BITS = 2**15  # resamples, whose counts have 16 bits
 
 
 class Sums(NamedTuple):
@@ -36,7 +38,7 @@ def tally_block(
     counts: Ints, refits: Refits, y: Ints, n_classes: int, class_weights: Floats | None = None
 ) -> BlockTally:
     """With `class_weights`, also sum each row's count times the resample's out-of-bag errors."""
-    by_row = np.zeros((5, len(y)), np.int64)
+    by_row = np.zeros((5, len(y)), np.int32)
     by_class = np.zeros((5, n_classes, counts.shape[1]), np.int32)
     labels = np.ascontiguousarray(y, np.intp)
     kernels.tally(counts, refits.predicted, refits.valid, labels, by_row, by_class)
@@ -44,13 +46,6 @@ def tally_block(
     if class_weights is not None:
         influence = np.einsum("nb,b->n", counts, class_weights @ by_class[1])
     return BlockTally(by_row, by_class, refits.valid, refits.reason, influence)
-
-
-def _add_to_batch(totals: list[Any], batch: int, values: Any) -> None:
-    if batch == len(totals):
-        totals.append(values)
-    else:
-        totals[batch] = totals[batch] + values
 
 
 def replicas(batches: Floats) -> Floats:
@@ -62,11 +57,75 @@ def replicas(batches: Floats) -> Floats:
 def jackknife_se(values: Floats, kept: Floats) -> Floats:
     """The Monte Carlo error of values[0], from replicas that used `kept` resamples each."""
     squares = np.square(values[1:] - values[0])
-    return (
-        np.sqrt(np.tensordot(kept[1:] / kept[0], squares, axes=1))
-        if len(values) > 1
-        else values[0] * np.nan
-    )
+    return np.sqrt(squares.T @ (kept[1:] / kept[0])).T if len(values) > 1 else values[0] * np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class RowSums:
+    """The five `Sums`, each replicas × rows. They are kept as integers, in half the memory."""
+
+    _sums: Ints
+    _excess: Floats | float = 1.0
+
+    @property
+    def out(self) -> Floats:
+        return self._sums[:, 0] * self._excess
+
+    @property
+    def out_wrong(self) -> Floats:
+        return self._sums[:, 1] * self._excess
+
+    @property
+    def drawn(self) -> Floats:
+        return self._sums[:, 2] / self._excess
+
+    @property
+    def drawn_wrong(self) -> Floats:
+        return self._sums[:, 3] / self._excess
+
+    @property
+    def wrong(self) -> Floats:
+        return self._sums[:, 4].astype(float)
+
+
+class Totals:
+    """Adds up blocks as they come, so that memory does not grow with rows × resamples."""
+
+    def __init__(self) -> None:
+        self._by_class: list[Ints] = []
+        self._valid: list[Bools] = []
+        self._influence: Floats | None = None
+        self._size, self._reason = 0, ""
+
+    def add(self, block: BlockTally) -> None:
+        if not self._valid:
+            self._by_row: Ints = np.zeros((1 + BATCHES, *block.by_row.shape), np.int32)
+            if block.influence is not None:
+                self._influence = np.zeros((BATCHES, len(block.influence)))
+        batch = len(self._valid) % BATCHES
+        self._size += len(block.valid)
+        if self._size > _MOST_FOR_32_BITS:
+            self._by_row = self._by_row.astype(np.int64, copy=False)
+        self._by_row[1 + batch] += block.by_row
+        if self._influence is not None:
+            self._influence[batch] += block.influence
+        self._by_class.append(block.by_class)
+        self._valid.append(block.valid)
+        self._reason = self._reason or block.reason
+
+    def tally(self, balanced: bool) -> "Tally":
+        n_batches = min(len(self._valid), BATCHES)
+        by_row = self._by_row[: 1 + n_batches]
+        by_row[1:].sum(axis=0, dtype=by_row.dtype, out=by_row[0])
+        np.subtract(by_row[0], by_row[1:], out=by_row[1:])
+        return Tally(
+            by_row[:1] if n_batches == 1 else by_row,
+            self._by_class,
+            np.concatenate(self._valid),
+            balanced,
+            self._reason,
+            None if self._influence is None else replicas(self._influence[:n_batches]),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +136,10 @@ class Tally:
     these arrays therefore yields its own Monte Carlo error.
     """
 
-    batch_rows: Floats
-    """Batches × the five sums × rows."""
-    resamples: Sums
-    """Each is classes × resamples."""
-    batch_of: Ints
+    _by_row: Ints
+    """Replicas × the five sums × rows."""
+    _by_class: list[Ints]
+    """Each block's five sums × classes × resamples."""
     valid: Bools
     """For every resample of the plan; the other arrays leave out those that failed."""
     balanced: bool
@@ -89,65 +147,65 @@ class Tally:
     influence: Floats | None
     """Replicas × rows."""
 
-    @classmethod
-    def of(cls, blocks: Iterable[BlockTally], balanced: bool, batched: bool) -> "Tally":
-        sums: list[Ints] = []
-        influence: list[Floats] = []
-        by_class, validity, batches, reason = [], [], [], ""
-        for number, block in enumerate(blocks):
-            batch = number % BATCHES if batched else 0
-            _add_to_batch(sums, batch, block.by_row)
-            if block.influence is not None:
-                _add_to_batch(influence, batch, block.influence)
-            by_class.append(block.by_class)
-            validity.append(block.valid)
-            batches.append(batch)
-            reason = reason or block.reason
-        valid = np.concatenate(validity)
-        wanted = slice(None) if valid.all() else valid
-        return cls(
-            np.array(sums, float),
-            Sums(*np.concatenate(by_class, axis=-1)[..., wanted]),
-            np.array(batches, np.int8).repeat(list(map(len, validity)))[wanted],
-            valid,
-            balanced,
-            reason,
-            replicas(np.array(influence)) if influence else None,
-        )
+    @staticmethod
+    def of(blocks: Iterable[BlockTally], balanced: bool) -> "Tally":
+        return Tally.of_each(((block,) for block in blocks), 1, balanced)[0]
+
+    @staticmethod
+    def of_each(
+        blocks: Iterable[Sequence[BlockTally]], count: int, balanced: bool
+    ) -> list["Tally"]:
+        """From a pass that tallies each block in `count` ways."""
+        totals = [Totals() for _ in range(count)]
+        for ways in blocks:
+            for total, block in zip(totals, ways, strict=True):
+                total.add(block)
+        return [total.tally(balanced) for total in totals]
 
     @property
     def n_failed(self) -> int:
-        return int(np.count_nonzero(~self.valid))
+        return len(self.valid) - int(np.count_nonzero(self.valid))
+
+    @property
+    def _fitted(self) -> Bools | slice:
+        return self.valid if self.n_failed else slice(None)
+
+    @cached_property
+    def resamples(self) -> Sums:
+        """Each is classes × resamples."""
+        return Sums(*np.concatenate(self._by_class, axis=-1)[..., self._fitted])
+
+    @cached_property
+    def batch_of(self) -> Ints:
+        batches = (np.arange(len(self._by_class)) % BATCHES).astype(np.int8)
+        return batches.repeat([block.shape[-1] for block in self._by_class])[self._fitted]
 
     @cached_property
     def n_fitted(self) -> Floats:
         """For each replica."""
-        return replicas(np.bincount(self.batch_of, minlength=len(self.batch_rows)).astype(float))
+        if self.n_failed:
+            return self.total(np.ones(len(self.batch_of)))
+        widths = [block.shape[-1] for block in self._by_class]
+        return replicas(np.bincount(np.arange(len(widths)) % BATCHES, widths))
 
     def total(self, values: Floats) -> Floats:
         """Replicas of the sum of a value that each resample has."""
-        return replicas(np.bincount(self.batch_of, values, len(self.batch_rows)).astype(float))
+        n_batches = min(len(self._by_class), BATCHES)
+        return replicas(np.bincount(self.batch_of, values, n_batches).astype(float))
+
+    @property
+    def raw_rows(self) -> RowSums:
+        return RowSums(self._by_row)
 
     @cached_property
-    def raw_rows(self) -> Sums:
-        return Sums(*replicas(self.batch_rows).swapaxes(0, 1))
-
-    @cached_property
-    def rows(self) -> Sums:
-        sums = self.raw_rows
-        if not self.balanced or len(sums.out) == 1:
-            return sums
+    def rows(self) -> RowSums:
+        if not self.balanced or len(self._by_row) == 1:
+            return self.raw_rows
         # Dropping a batch upsets the balance, which no real run would. To first order, a row drawn
         # 1% too often is left out 1% too seldom; undo that, or the error would be overstated.
-        mean_count = sums.drawn / np.maximum(self.n_fitted, 1)[:, None]
-        excess = np.exp(mean_count - mean_count[0])
-        return Sums(
-            sums.out * excess,
-            sums.out_wrong * excess,
-            sums.drawn / excess,
-            sums.drawn_wrong / excess,
-            sums.wrong,
-        )
+        excess = self._by_row[:, 2] / np.maximum(self.n_fitted, 1)[:, None]
+        excess -= excess[0].copy()
+        return RowSums(self._by_row, np.exp(excess, out=excess))
 
     def mc_se(self, values: Floats) -> Floats:
         return jackknife_se(values, self.n_fitted)
