@@ -1,6 +1,5 @@
 """The result of `check`, and how each of its rows is judged."""
 
-import textwrap
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,6 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+
+from misclass.report.blocks import Block, Paragraph, Table
+from misclass.report.html import as_fragment
+from misclass.report.text import as_text
 
 PASS, FAIL, KNOWN, UNCHECKED = "pass", "fail", "known difference", "not checked"
 TOLERANCE = 1e-8
@@ -94,27 +97,28 @@ class CrossCheck:
 
     def summary(self) -> str:
         """The table, its notes and the conclusion."""
-        notes = list(dict.fromkeys(row.note for row in self._rows if row.note))
-        width = max(len(row.quantity) for row in self._rows)
-
-        def line(quantity: str, ours: str, r: str, gap: str, limit: str, verdict: str) -> str:
-            return f"{quantity:<{width}} {ours:>12} {r:>12} {gap:>10} {limit:>9}  {verdict}"
-
-        lines = [*textwrap.wrap(self._subject, 100), ""]
-        lines.append(line("quantity", "ours", "R", "difference", "tolerance", "verdict"))
-        for row in self._rows:
-            mark = f" [{notes.index(row.note) + 1}]" if row.note else ""
-            numbers = zip(row[1:5], (".7g", ".7g", ".2g", ".1g"), strict=True)
-            ours, r, gap, limit = ("" if pd.isna(x) else format(x, form) for x, form in numbers)
-            lines.append(line(row.quantity, ours, r, gap, limit, row.verdict + mark))
-        lines.append("")
-        for number, note in enumerate(notes, 1):
-            lines += textwrap.wrap(f"[{number}] {note}", 100, subsequent_indent="    ")
-        tally = Counter(row.verdict for row in self._rows)
-        counts = ", ".join(f"{verdict}: {count}" for verdict, count in tally.items())
-        lines.append(", ".join(f"{name} {version}" for name, version in self.versions.items()))
-        lines.append(f"{'R agrees' if self.ok else 'R DISAGREES'} ({counts}).")
-        return "\n".join(lines)
+        return as_text(self._blocks())
 
     def __repr__(self) -> str:
         return self.summary()
+
+    def _repr_html_(self) -> str:
+        return as_fragment(self._blocks())
+
+    def _blocks(self) -> list[Block]:
+        notes = list(dict.fromkeys(row.note for row in self._rows if row.note))
+        cells = []
+        for row in self._rows:
+            mark = f" [{notes.index(row.note) + 1}]" if row.note else ""
+            numbers = zip(row[1:5], (".7g", ".7g", ".2g", ".1g"), strict=True)
+            shown = ("" if pd.isna(x) else format(x, form) for x, form in numbers)
+            cells.append((row.quantity, *shown, row.verdict + mark))
+        marked = [f"[{number}] {note}" for number, note in enumerate(notes, 1)]
+        tally = Counter(row.verdict for row in self._rows)
+        counts = ", ".join(f"{verdict}: {count}" for verdict, count in tally.items())
+        return [
+            Paragraph(self._subject),
+            Table("Our numbers beside R's.", Row._fields[:6], cells, range(1, 5), marked),
+            Paragraph(", ".join(f"{name} {version}" for name, version in self.versions.items())),
+            Paragraph(f"{'R agrees' if self.ok else 'R DISAGREES'} ({counts}).", leading=True),
+        ]

@@ -94,6 +94,8 @@ def assessment_record(result: "Assessment") -> dict[str, Any]:
         "estimator_title": ESTIMATORS[result.estimator].title,
         "interval_method": result._method,
         "interval_title": INTERVALS[result._method].title,
+        "commonest_class": evidence.sample.classes[groups.prevalence.argmax()],
+        "commonest_class_error": 1 - groups.prevalence.max(),
         "estimate_by_class": headline.errors[groups.classes],
         "estimate_by_pattern": headline.errors[groups.patterns],
         "rule": {

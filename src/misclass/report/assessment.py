@@ -64,9 +64,8 @@ def details(record: Record) -> list[Block]:
 
 def _baseline(record: Record) -> str:
     """An error means little without that of using no variable at all."""
-    share = max(record["prevalence"])
-    commonest = record["classes"][record["prevalence"].index(share)]
-    return f"Always answering '{commonest}' would misclassify {percentage(1 - share)}."
+    error = percentage(record["commonest_class_error"])
+    return f"Always answering '{record['commonest_class']}' would misclassify {error}."
 
 
 def _groups(record: Record) -> Table:
