@@ -175,10 +175,16 @@ class Evidence:
     def left_out_classes(self) -> Ints:
         """Each row's class under the rule fitted to the others."""
         found: list[Refits] = list(self.omissions(partial(self.refitter.omit, own=True), own=True))
-        reason = next((refits.reason for refits in found if refits.reason), "")
-        self.require_omissions(np.concatenate([refits.valid for refits in found]), reason)
-        predicted = np.empty_like(self.sample.y)
-        predicted.put(self.refitter.omission_order, np.concatenate([r.predicted[0] for r in found]))
+        whole = found[0]
+        if len(found) > 1:
+            whole = Refits(
+                np.hstack([refits.predicted for refits in found]),
+                np.concatenate([refits.valid for refits in found]),
+                reason=next((refits.reason for refits in found if refits.reason), ""),
+            )
+        self.require_omissions(whole.valid, whole.reason)
+        predicted = np.empty(len(whole.valid), np.intp)
+        predicted.put(self.refitter.omission_order, whole.predicted)
         return predicted
 
     def require_omissions(self, valid: Bools, reason: str) -> None:

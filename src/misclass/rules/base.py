@@ -1,7 +1,6 @@
 """What the built-in rules share as scikit-learn classifiers."""
 
 from abc import ABC, abstractmethod
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +16,8 @@ from misclass._errors import DataError, listed, warn
 from misclass.data.sample import Sample
 from misclass.rules.diagnosis import check_fit
 from misclass.rules.recipe import TIE, Fits, Recipe, best_class
+
+_UNCHANGING = {type(None), str, int, float}
 
 
 class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
@@ -37,11 +38,16 @@ class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
         """Sentences on the rows that the fit left out."""
         return []
 
-    @classmethod
-    @cache
-    def _get_param_names(cls) -> list[str]:
-        # `clone` would read the signature twice, which takes as long as a quick error rate.
-        return super()._get_param_names()
+    def __sklearn_clone__(self) -> Self:
+        # scikit-learn's own reads the signature twice, which takes as long as a quick error rate.
+        fresh = _UNCHANGING.issuperset(map(type, vars(self).values())) and not any(
+            name[0] == "_" or name[-1] == "_" for name in vars(self)
+        )
+        if not fresh:
+            return super().__sklearn_clone__()
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
