@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.dummy import DummyClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
 import misclass as mc
 
@@ -38,16 +40,16 @@ def test_the_default_for_gaps_scores_four_rules_on_every_row():
     X, y = with_block()
     plan = mc.resample(2 * y + np.isnan(X[:, 2]), 64, rng=1)
     alone = {
-        "complete rows": (X, RefittedLDA(missing="drop")),
-        "always-observed columns": (X[:, :2], mc.LDA()),
-        "W_c": (X, mc.ChungHan()),
-        "maximum likelihood": (X, mc.LDA(missing="ml")),
+        "complete rows": RefittedLDA(missing="drop"),
+        "always-observed columns": make_pipeline(FunctionTransformer(lambda X: X[:, :2]), mc.LDA()),
+        "W_c": mc.ChungHan(),
+        "maximum likelihood": mc.LDA(missing="ml"),
     }
     result = mc.compare(X, y, plan=plan, rng=1)
     assert list(result.table.index) == list(alone)
     assert (result.n_used, result.n_dropped, result.by_pattern.shape) == (48, 0, (4, 2))
-    for name, (columns, rule) in alone.items():
-        expected = mc.assess(columns, y, rule=rule, plan=plan, rng=1).estimate
+    for name, rule in alone.items():
+        expected = mc.assess(X, y, rule=rule, plan=plan, rng=1).estimate
         assert result.table.error[name] == pytest.approx(expected), name
 
 
@@ -83,7 +85,7 @@ def test_the_interval_covers_the_true_difference():
 
 def test_a_resample_that_one_rule_cannot_fit_counts_for_none():
     X, y = NEAR.sample((9, 30), rng=4)
-    plan = mc.resample(y, 300, rng=1)
+    plan = mc.resample(y, 319, rng=1)  # a few fewer make as many repeats of cross-validation
     too_few = (plan[:, y == 0] > 0).sum(axis=1) <= X.shape[1]
     with pytest.warns(mc.DataWarning, match=f"'quadratic' failed on {too_few.sum()}"):
         result = mc.compare(X, y, {"linear": mc.LDA(), "quadratic": mc.QDA()}, plan=plan, rng=1)

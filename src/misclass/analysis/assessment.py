@@ -168,15 +168,17 @@ class Assessment(Result):
         Parameters
         ----------
         method : str, optional
-            By default that of `interval`. Otherwise "wilson"; "percentile", "bc", "bca" or
-            "bca_replicates"; "mclachlan"; or "noncentral_f", which is for the optimal error.
+            By default that of `interval`, "adjusted_wilson", or for another estimator "wilson".
+            Also "percentile", "bc", "bca" or "bca_replicates"; "mclachlan"; or "noncentral_f",
+            which is for the optimal error.
         estimator : str, optional
             Any that suits the method, whether or not it is in the table. By default the headline
             estimator for "wilson", and "D" for the bootstrap methods.
         confidence_level : float, optional
             By default that of the assessment.
         """
-        method = self._method if method is None else method
+        if method is None:
+            method = self._method if estimator in (None, self.estimator) else "wilson"
         require_choice("method", method, INTERVALS)
         if estimator is None and method in (self._method, "wilson"):
             estimator = self.estimator

@@ -10,6 +10,7 @@ import numpy as np
 from misclass._arrays import Bools, Floats, Ints
 from misclass._errors import DataError
 from misclass.estimators import counting, optimism, out_of_bag, parametric, posterior, smoothing
+from misclass.estimators.blended import blended
 from misclass.estimators.estimate import Estimate, NotApplicable, joined
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.parametric_bootstrap import parametric_bootstrap
@@ -58,6 +59,7 @@ ESTIMATORS = {
     "loo_bootstrap": Estimator("out-of-bag rate, pessimistic", out_of_bag.loo_bootstrap),
     "632": Estimator(".632 bootstrap", out_of_bag.point632),
     "632+": Estimator(".632+ bootstrap", out_of_bag.point632_plus),
+    "blended": Estimator("bootstrap and five-fold blend", blended),
     "FSB": _mangku("finite separate balanced", "separate", finite=True),
     "ISB": _mangku("infinite separate balanced", "separate", finite=False),
     "FMB": _mangku("finite mixture balanced", "mixture", finite=True),
@@ -87,7 +89,7 @@ ESTIMATORS = {
     ),
 }
 
-USUAL = ("apparent", "loo", "bootstrap", "loo_bootstrap", "632", "632+")
+USUAL = ("apparent", "loo", "bootstrap", "loo_bootstrap", "632", "632+", "blended")
 _BEST_PARAMETRIC = ("M", "LS")
 
 

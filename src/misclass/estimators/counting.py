@@ -46,16 +46,21 @@ def _cross_validation(evidence: Evidence, n_folds: int) -> tuple[Floats, Tally, 
     if n_folds > n:
         raise NotApplicable(f"cannot cut {n} rows into {n_folds} folds. Lower n_folds.")
     n_repeats = settings.n_repeats or max(2, settings.n_resamples // n_folds)
-    # A class's strata stay together, so that its rows are spread evenly over the folds.
-    y, first_rows = evidence.sample.y, np.unique(evidence.sample.y, return_index=True)[1]
-    strata = sorted(evidence.strata("separate"), key=lambda rows: first_rows[y[rows[0]]])
-    plan = fold_plan(strata, n_folds, n_repeats, settings.seed)
-    tally = evidence.once(
-        ("folds", n_folds), lambda: evidence.tally(plan, "Cross-validation", keep_priors=True)
-    )
+    tally = fold_tally(evidence, n_folds, n_repeats, settings.seed)
     evidence.require_fits(tally.valid, tally.reason, kind=f"{n_folds}-fold training sets")
     errors = evidence.groups.rates(tally.rows.out_wrong, tally.rows.out)
     return errors, tally, f"{n_folds} folds, {n_repeats:,} times over."
+
+
+def fold_tally(evidence: Evidence, n_folds: int, n_repeats: int, seed: int) -> Tally:
+    # A class's strata stay together, so that its rows are spread evenly over the folds.
+    y, first_rows = evidence.sample.y, np.unique(evidence.sample.y, return_index=True)[1]
+    strata = sorted(evidence.strata("separate"), key=lambda rows: first_rows[y[rows[0]]])
+    plan = fold_plan(strata, n_folds, n_repeats, seed)
+    return evidence.once(
+        ("folds", n_folds, n_repeats, seed),
+        lambda: evidence.tally(plan, "Cross-validation", keep_priors=True),
+    )
 
 
 def jackknife(evidence: Evidence) -> Estimate:

@@ -36,6 +36,11 @@ class Groups:
         return sparse.csr_array((self.row_weights, (np.arange(len(of_row)), of_row)))
 
     @property
+    def pattern_shares(self) -> Floats:
+        """Each missing pattern's weight in the overall error."""
+        return np.bincount(self._sample.patterns.of_row, self.row_weights).astype(float)
+
+    @property
     def effective_size(self) -> float:
         """Kish's: the number of equally weighted rows that would be as precise."""
         return float(1 / np.square(self.row_weights).sum())

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from misclass.estimators import blended
 from misclass.estimators.catalogue import evaluate
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
@@ -31,18 +32,40 @@ class Method(NamedTuple):
 
 
 def score_interval(error: float, size: float, level: float) -> tuple[float, float]:
-    from statsmodels.stats.proportion import proportion_confint
+    """Wilson's. That of statsmodels is the same, but takes as long as 200 refits."""
+    pull = float(ndtri((1 + level) / 2)) ** 2 / size
+    centre, half = error + pull / 2, (pull * (error * (1 - error) + pull / 4)) ** 0.5
+    low, high = max((centre - half) / (1 + pull), 0.0), min((centre + half) / (1 + pull), 1.0)
+    return min(low, error), max(high, error)
 
-    low, high = proportion_confint(error * size, size, 1 - level, method="wilson")
-    return min(float(low), error), max(float(high), error)
 
-
-def _wilson(evidence: Evidence, name: str, level: float, group: int) -> tuple[float, float]:
+def _error_and_size(evidence: Evidence, name: str, group: int) -> tuple[float, float]:
     size = evidence.sample.sizes[group - 1] if group else evidence.groups.effective_size
     error = float(evaluate(evidence, name).errors[group])
     if np.isnan(error):
         raise NotApplicable("found no row to test in some class. Use more resamples.")
-    return score_interval(error, float(size), level)
+    return error, float(size)
+
+
+def _wilson(evidence: Evidence, name: str, level: float, group: int) -> tuple[float, float]:
+    return score_interval(*_error_and_size(evidence, name, group), level)
+
+
+def _adjusted_wilson(
+    evidence: Evidence, name: str, level: float, group: int
+) -> tuple[float, float]:
+    """Wilson's limits, each moved outward by an allowance for the bias that overfitting leaves."""
+    error, size = _error_and_size(evidence, name, group)
+    parts = blended.parts(evidence)
+    hopeful = (evidence.apparent[group] + parts.extrapolated[group]) / 2
+    gloomy = parts.out_of_bag[group]
+    unit = float(blended.standard_error(gloomy, size))
+    lower = error - min((error - hopeful) / 2, 0.75 * unit)
+    upper = error + min((gloomy - error) / 4, 0.25 * unit)
+    if not group:  # smoothing removes up to a quarter of the variance
+        size /= 1 - parts.smoothed_share / 4
+    low, high = score_interval(lower, size, level)[0], score_interval(upper, size, level)[1]
+    return min(float(low), error), max(float(high), error)
 
 
 def _mclachlan(evidence: Evidence, name: str, level: float, group: int) -> tuple[float, float]:
@@ -61,6 +84,9 @@ def _noncentral_f(evidence: Evidence, name: str, level: float, group: int) -> tu
 
 
 INTERVALS = {
+    "adjusted_wilson": Method(
+        "adjusted Wilson interval", _adjusted_wilson, "blended", takes_others=False
+    ),
     "wilson": Method("Wilson score interval", _wilson, "632+"),
     **{
         name: Method(f"bootstrap {name} interval", partial(percentile_interval, method=name), "D")
@@ -83,5 +109,5 @@ def interval(
     return Interval(*entry.compute(evidence, estimator or entry.estimator, level, group))
 
 
-HEADLINE_ESTIMATOR, HEADLINE_INTERVAL = "632+", "wilson"
+HEADLINE_ESTIMATOR, HEADLINE_INTERVAL = "blended", "adjusted_wilson"
 """What `Assessment.estimate` and `Assessment.interval` are."""

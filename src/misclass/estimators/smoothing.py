@@ -8,6 +8,7 @@ from misclass._errors import listed
 from misclass.estimators.estimate import Estimate, NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.groups import ratio
+from misclass.estimators.margins import margins
 from misclass.resampling.plan import BATCHES, stream
 from misclass.rules.covariance import reciprocal
 from misclass.rules.recipe import Fits
@@ -19,26 +20,24 @@ _VALUES_AT_ONCE = 2**22
 def smoothed(evidence: Evidence) -> Estimate:
     """Glick's smoothed count, with the normal kernel and the width of Snapinn and Knoke."""
     evidence.require_rows_to_spare()
-    sample, scores = evidence.sample, evidence.refitter.scores()
-    if scores is None:
+    sample, found = evidence.sample, margins(evidence)
+    if found is None:
         raise NotApplicable("needs a rule with decision_function or predict_proba. Use '632+'.")
     n, sizes = len(sample.y), sample.sizes
     p = sample.X.shape[1] if evidence.fits is None else int(evidence.fits.gaussians[0].rank[0])
     if n <= p + 3:
         raise NotApplicable(f"needs over {p + 3} rows for {p} variables. Use 'bolstered'.")
-    own = np.arange(len(sizes)) == sample.y[:, None]
-    margins = scores[own] - np.where(own, -np.inf, scores).max(axis=1)
     # For the linear rule with two classes, the margins' pooled spread is D.
-    residuals = margins - (evidence.groups.class_totals(margins) / sizes)[sample.y]
+    residuals = found - (evidence.groups.class_totals(found) / sizes)[sample.y]
     spread = np.sqrt(np.square(residuals).sum() / (n - len(sizes)))
     widths = np.sqrt(((p + 2) * (sizes - 1) + (n - sizes - 1)) / (sizes * (n - p - 3)))
-    misses = _normal_misses(evidence, margins, spread * widths[sample.y])
+    misses = _normal_misses(evidence, found, spread * widths[sample.y])
     return Estimate.fixed(evidence.groups.rates(misses))
 
 
-def _normal_misses(evidence: Evidence, margins: Floats, spreads: Floats) -> Floats:
+def _normal_misses(evidence: Evidence, found: Floats, spreads: Floats) -> Floats:
     counted = evidence.refitter.predicted != evidence.sample.y
-    return np.where(spreads > 0, ndtr(-ratio(margins, spreads)), counted)
+    return np.where(spreads > 0, ndtr(-ratio(found, spreads)), counted)
 
 
 def bolstered(evidence: Evidence) -> Estimate:
@@ -52,8 +51,8 @@ def bolstered(evidence: Evidence) -> Estimate:
     for observed, rows in sample.patterns:
         widths[rows] *= np.linalg.norm(_slopes(fits, observed) * units)
     scores = fits.scores(sample.X)[0]
-    margins = (scores[:, 1] - scores[:, 0]) * (2 * sample.y - 1)
-    return Estimate.fixed(evidence.groups.rates(_normal_misses(evidence, margins, widths)))
+    found = (scores[:, 1] - scores[:, 0]) * (2 * sample.y - 1)
+    return Estimate.fixed(evidence.groups.rates(_normal_misses(evidence, found, widths)))
 
 
 def _within_class_spread(evidence: Evidence) -> Floats:

@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 
 from misclass._arrays import Ints
-from misclass.resampling.plan import BATCHES, Block, Plan, block_widths, stream, words
+from misclass.resampling.plan import Block, Plan, block_widths, stream, words
 
 
 def fold_plan(strata: list[Ints], n_folds: int, n_repeats: int, seed: int) -> Plan:
     """Repeated stratified k-fold."""
-    # A block holds whole repeats: the folds of one are not independent.
-    starts = range(0, n_repeats, max(1, min(n_repeats // BATCHES, 8)))
+    # A block holds whole repeats: the folds of one are not independent. Eight blocks are enough
+    # for a Monte Carlo error, and a small sample's time goes mostly on starting each.
+    starts = range(0, n_repeats, max(1, min(n_repeats // 8, 64 // n_folds)))
     blocks = partial(_fold_blocks, strata, n_folds, starts, seed)
     return Plan(n_folds * n_repeats, len(starts), blocks)
 
@@ -29,8 +30,10 @@ def _fold_blocks(strata: list[Ints], n_folds: int, starts: range, seed: int) -> 
 
 def _folds(strata: list[Ints], n_folds: int, n_repeats: int, seed: Ints) -> Ints:
     rng = np.random.default_rng(seed)
-    shuffled = np.hstack([rng.permuted(np.tile(rows, (n_repeats, 1)), axis=1) for rows in strata])
-    n = shuffled.shape[1]
+    shuffled, n = np.concatenate(strata)[None].repeat(n_repeats, axis=0), 0
+    for rows in strata:
+        span, n = shuffled[:, n : n + len(rows)], n + len(rows)
+        rng.permuted(span, axis=1, out=span)
     counts = np.ones((n, n_repeats, n_folds), np.uint16)
     counts[shuffled, np.arange(n_repeats)[:, None], np.arange(n) % n_folds] = 0
     return counts.reshape(n, -1)
