@@ -56,3 +56,8 @@ def test_bad_options_get_one_message(run, words, message):
     ran = run(f"simulate {words}")
     assert (ran.status, ran.out) == (2, "")
     assert message in ran.err
+
+
+def test_a_report_is_written(run, tmp_path):
+    ran = run(f"simulate --distance 2 --sizes 8,8 {QUICK} --json --report study.json")
+    assert json.loads((tmp_path / "study.json").read_text()) == json.loads(ran.out)

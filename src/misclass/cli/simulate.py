@@ -11,6 +11,7 @@ from misclass._errors import DataError
 from misclass.cli.console import show, show_json
 from misclass.cli.options import Json, Resampling
 from misclass.cli.population import PopulationOptions, numbers
+from misclass.cli.report import Report
 from misclass.cli.rule import RuleOptions
 from misclass.cli.source import Source
 from misclass.cli.values import comma_list
@@ -23,6 +24,7 @@ def simulate(
     population_options: PopulationOptions,
     rule_options: RuleOptions,
     resampling: Resampling,
+    report: Report,
     sizes: Annotated[
         list[str] | None,
         Option(metavar="N,N", help="Rows in each class, or in all (mixture). Repeatable."),
@@ -59,6 +61,7 @@ def simulate(
     """
     if not sizes:
         raise DataError("Give --sizes, such as 20,20 for two classes or 40 for mixture sampling.")
+    report.check(source.inputs)
     populations = population_options.build(source)
     counts = {text.replace(",", "+"): numbers("--sizes", text) for text in sizes}
     block = None if missing_block is None else comma_list(missing_block)
@@ -79,6 +82,7 @@ def simulate(
             checkpoint=checkpoint,
             **resampling.arguments(table, labels),
         )
+    report.write(study)
     if json:
         show_json(study.to_dict())
     else:
