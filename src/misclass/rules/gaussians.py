@@ -121,7 +121,7 @@ class Gaussians:
         for observed, rows in Patterns.of(X):
             offsets = (X - centres)[np.ix_(rows, observed)]
             solved = self.metrics(observed)[0].solve(offsets[None])[0]
-            gaps = np.ix_(rows, ~observed)
+            gaps = rows[:, None], np.flatnonzero(~observed)
             filled[gaps] = centres[gaps] + solved @ matrix[observed][:, ~observed]
         return filled
 
