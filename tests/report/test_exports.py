@@ -106,7 +106,9 @@ def test_the_summary_gives_priors_that_were_set_and_estimators_that_were_not_com
 
 
 def test_the_summary_gives_the_error_of_always_naming_the_commonest_class():
-    assert f"'no' would misclassify {144 / 412:.1%}." in Page(results.assessment()._repr_html_()).text
+    assert (
+        f"'no' would misclassify {144 / 412:.1%}." in Page(results.assessment()._repr_html_()).text
+    )
     urine = mc.datasets.load("urine").dropna()
     screened = mc.assess(urine, "crystals", prevalence=(0.2, 0.8), n_resamples=50, rng=1)
     assert "'yes' would misclassify 20.0%." in Page(screened._repr_html_()).text
@@ -189,6 +191,17 @@ def test_the_methods_list_just_the_sources_that_they_cite(make):
     assert references == [SOURCES[name] for name in sorted(SOURCES) if name in paragraph]
     assert references
     assert "seed 1." in paragraph
+
+
+def test_the_methods_describe_the_headline_that_was_used():
+    assert "a blend of the bootstrap and cross-validation" in results.assessment().methods()
+    assert "moved outward" in results.comparison().methods()
+    lonely = mc.datasets.load("iris")[:51]  # too few of one class to resample
+    with pytest.warns(mc.DataWarning, match="The headline is 'apparent'"):
+        result = mc.assess(lonely, "species", estimators="apparent")
+    assert "the method 'apparent'" in result.methods()
+    assert "with the estimate as the proportion" in result.methods()
+    assert "Efron" not in result.methods()
 
 
 def test_every_citation_of_an_estimator_exists():

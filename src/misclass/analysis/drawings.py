@@ -8,6 +8,7 @@ from misclass._errors import DataError
 from misclass.analysis.result import Plots
 from misclass.estimators.catalogue import evaluate
 from misclass.estimators.groups import ratio
+from misclass.estimators.margins import margins
 from misclass.report.plots import assessment as plots
 from misclass.report.plots.canvas import Drawing
 from misclass.rules.recipe import best_class
@@ -50,17 +51,14 @@ def _resample_errors(result: "Assessment") -> Drawing:
 
 def _scores(result: "Assessment") -> Drawing:
     refitter, y = result._evidence.refitter, result._evidence.sample.y
-    scores = refitter.scores()
-    if scores is None or not np.isfinite(scores).all():
+    scores, values = refitter.scores(), margins(result._evidence)
+    if scores is None or values is None or not np.isfinite(scores).all():
         raise DataError(
             f"{type(refitter.rule).__name__} gives no finite score for each class, so there are "
             "no scores to plot. Try kind='bootstrap'."
         )
     if scores.shape[1] == 2:
         values = scores[:, 1] - scores[:, 0]
-    else:
-        own = y[:, None] == np.arange(scores.shape[1])
-        values = scores[own] - np.where(own, -np.inf, scores).max(axis=1)
     if result._evidence.fits is not None:
         scale = "Log posterior odds"
     else:

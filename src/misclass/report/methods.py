@@ -19,12 +19,30 @@ from misclass.report.phrases import (
 )
 from misclass.report.references import OF_ESTIMATOR, Citations
 
-_ESTIMATORS = {"632+": "the .632+ bootstrap{0} from {1}, with the whole rule refitted to each"}
-"""The headline estimators in words. {0} is the citation, and {1} describes the resamples."""
+_ESTIMATORS = {
+    "blended": (
+        "a blend of the bootstrap and cross-validation, with the whole rule refitted each time. "
+        "The apparent error and the leave-one-out bootstrap error{0}, from {1}, were averaged with "
+        "weights 1/3 and 2/3, the second rising to 1 as the rule nears chance. So far as the "
+        "rule's margins looked normal within a class, a normal tail area partly replaced the "
+        "count of apparent errors. As the gap between the two errors grew beside its standard "
+        "error, weight passed to repeated five-fold cross-validation, extrapolated to the full "
+        "sample size. The result was capped at the no-information error unless cross-validation "
+        "clearly exceeded it"
+    ),
+    "632+": "the .632+ bootstrap{0} from {1}, with the whole rule refitted to each",
+}
+"""Headline estimators in words. {0} cites Efron and Tibshirani, and {1} describes the resamples."""
 
 _INTERVALS = {
-    "wilson": ("Wilson's score interval{0}, with the estimate as the proportion", "Wilson 1927")
+    "adjusted_wilson": (
+        "Wilson's score interval{0}, with each limit moved outward by an allowance for the bias "
+        "due to overfitting, and with up to a quarter of the variance removed where the count was "
+        "smoothed"
+    ),
+    "wilson": "Wilson's score interval{0}, with the estimate as the proportion",
 }
+"""{0} cites Wilson."""
 
 _COVARIANCES = {
     "diagonal": "The variables were taken as uncorrelated within classes.",
@@ -186,18 +204,14 @@ def _treatment_of_gaps(model: Record) -> str:
 
 def _estimator(record: Record, cite: Citations) -> str:
     name = record["estimator"]
-    source = cite(OF_ESTIMATOR.get(name))
     if name not in _ESTIMATORS:
-        return f"the method '{name}', {record['estimator_title']}{source}"
+        return f"the method '{name}', {record['estimator_title']}{cite(OF_ESTIMATOR.get(name))}"
     drawn = resamples(record, cite("Davison et al. 1986") if record["balanced"] else "")
-    return _ESTIMATORS[name].format(source, drawn)
+    return _ESTIMATORS[name].format(cite(OF_ESTIMATOR["loo_bootstrap"]), drawn)
 
 
 def _interval(record: Record, cite: Citations) -> str:
-    if record["interval_method"] not in _INTERVALS:
-        return f"the {record['interval_title']}"
-    words, source = _INTERVALS[record["interval_method"]]
-    return words.format(cite(source))
+    return _INTERVALS[record["interval_method"]].format(cite("Wilson 1927"))
 
 
 def _strata_and_weights(record: Record) -> Iterator[str]:
