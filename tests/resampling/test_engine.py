@@ -17,8 +17,8 @@ import numpy as np
 import pytest
 from resampling.cases import SEED, drawn, gaussian, sample_of, variant, with_gaps
 
-from misclass import LDA, QDA, DataWarning, _core, assess, compare, error_rate
-from misclass.resampling import builtin, progress
+from misclass import LDA, QDA, ChungHan, DataWarning, _core, assess, compare, error_rate
+from misclass.resampling import bootstrap, builtin, folds, passes, progress
 from misclass.resampling.engine import Engine, checkpoint
 from misclass.resampling.refitter import Refits
 from misclass.resampling.tally import Tally, tally_block
@@ -61,8 +61,47 @@ def test_the_tally_is_the_plain_sums(name, n, width, most):
         found = tally_block(counts, Refits(predicted, valid), y, 3)
     wrong, out = predicted != y[:, None], counts == 0
     terms = np.array([out, out & wrong, counts, counts * wrong, wrong], int) * valid
-    np.testing.assert_array_equal(found.by_row, terms.sum(axis=2))
+    np.testing.assert_array_equal(found.by_row[0], terms.sum(axis=2))
     np.testing.assert_array_equal(found.by_class, np.eye(3, dtype=int)[y].T @ terms)
+
+
+@pytest.mark.parametrize("name", _core.AVAILABLE)
+@pytest.mark.parametrize("scheme", ["balanced", "ordinary", "folds"])
+@pytest.mark.parametrize(
+    ("sizes", "p", "size", "fault"),
+    [
+        ((3, 9, 8), 2, 37, None),
+        ((20, 25), 4, 3001, "block"),
+        ((20, 25), 3, 300, "doubtful"),
+        ((150, 150), 11, 2900, None),
+        ((30, 30), 2, 75_000, None),
+    ],
+)
+def test_every_route_gives_the_sums_of_one_block_at_a_time(name, scheme, sizes, p, size, fault):
+    X, y = gaussian(sizes, p)
+    if fault == "doubtful":
+        X[:, 0] = 1 + (np.arange(len(y)) == 3) + 1e-14 * X[:, 0]
+    sample, strata = sample_of(with_gaps(X, fault), y), bootstrap.members(y * (size > 100))
+    plan = (
+        folds.fold_plan(strata, 5, min(size // 5, 99), 1)
+        if scheme == "folds"
+        else bootstrap.bootstrap_plan(strata, size, scheme == "balanced", 1)
+    )
+    with variant(name):
+        refitter = builtin.BuiltinRefitter(ChungHan() if fault == "block" else LDA(), sample)
+        refitter._redo = Mock(wraps=refitter._redo)
+        found = passes.tally_plan(refitter, plan, Engine(1, False), "")
+        assert refitter._redo.called or fault != "doubtful"
+        blocks = (passes._refit_and_tally(refitter, False, None, b) for b in plan.blocks())
+        expected = Tally.of(blocks, plan.balanced)
+    for part in ("_by_row", "resamples", "batch_of", "valid"):
+        np.testing.assert_array_equal(getattr(found, part), getattr(expected, part), part)
+
+
+@pytest.mark.parametrize("most", [1, 2, 3, 7, 100])
+def test_the_parts_of_a_plan_are_counted_rightly(most):
+    plan = bootstrap.bootstrap_plan([np.arange(3)], 31, True, 0)
+    assert len(list(bootstrap.halved(plan.span, most))) == bootstrap.count_halved(31, most)
 
 
 def test_totals_do_not_overflow():
@@ -102,7 +141,8 @@ def test_memory_does_not_grow_with_rows_times_resamples(estimator):
 )
 def test_wide_data_never_form_a_square_matrix(rule):
     X, y = gaussian((6, 6), 3000)
-    assert _peak(lambda: assess(X, y, rule=rule, n_resamples=16, rng=1).summary()) < 2 * 3000**2
+    options = {"rule": rule, "n_resamples": 16, "rng": 1, "n_jobs": 1}
+    assert _peak(lambda: assess(X, y, **options).summary()) < 2 * 3000**2
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def refined_share(rule, X, y, counts=None, mixture=False):
 
 @pytest.mark.parametrize(
     ("sizes", "p"),
-    [((40, 51), 9), ((255, 257), 12), ((30, 513), 13), ((150, 170), 30), ((400, 401), 61)],
+    [((40, 51), 8), ((255, 257), 12), ((30, 513), 13), ((150, 170), 30), ((400, 401), 61)],
 )
 @pytest.mark.parametrize("mixture", [False, True])
 def test_ordinary_samples_are_refined(refining_build, sizes, p, mixture):

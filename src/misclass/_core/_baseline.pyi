@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
 from misclass._arrays import Bools, Floats, Ints
-from misclass._core.design import Layout
+from misclass._core.design import Layout, Span
 
 SPARE_ROWS: int
 
@@ -23,7 +23,13 @@ def arrange(
     facts: Floats,
 ) -> None: ...
 def tally(
-    counts: Ints, predicted: Ints, valid: Ints | Bools, labels: Ints, by_row: Ints, by_class: Ints
+    counts: Ints,
+    predicted: Ints,
+    valid: Bools,
+    labels: Ints,
+    widths: list[int],
+    by_row: Ints,
+    by_class: Ints,
 ) -> None: ...
 
 class Whitening: ...
@@ -46,3 +52,13 @@ class LoadedRule:
     def leave_one_out(
         self, first: int, priors: Floats | None, predicted: Ints, status: Ints
     ) -> None: ...
+
+def bootstrap(
+    loaded: LoadedRule,
+    priors: Floats | None,
+    whitening: Whitening | None,
+    span: Span,
+    status: Ints,
+    by_row: Ints,
+    by_class: Ints,
+) -> None: ...

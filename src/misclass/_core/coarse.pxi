@@ -25,6 +25,11 @@ cdef int make_whitened(Whitened* white, const Part* m, Arena arena) except -1:
     return 0
 
 
+cdef inline vec contraction(const Whitened* white, vec distortion) noexcept nogil:
+    """A bound on ρ."""
+    return distortion * white.rounding * (16385 * white.rounding + square_root(distortion + 1.0))
+
+
 cdef bint whiten(Rule* rule, Whitened* white) except -1 nogil:
     """Returns whether the sample suits refinement."""
     cdef Part* m = &rule.parts[0]
@@ -41,7 +46,7 @@ cdef bint whiten(Rule* rule, Whitened* white) except -1 nogil:
     )
     white.half_gap = sqrt(lane(rule.distance[0], 0)) / 2
     for j in range(p):
-        if lane(m.variances[j], 0) < 2 * white.most_distortion * m.floors[j]:
+        if lane(m.variances[j], 0) < 4 * white.most_distortion * m.floors[j]:
             return False
         u[j], scales[j] = m.means[p + j] - m.means[j], square_root(metric.scale[j])
         white.gap[j] = lane(dot(metric.root + j * m.stride, u, j + 1) * scales[j], 0)
@@ -66,7 +71,9 @@ cdef bint whiten(Rule* rule, Whitened* white) except -1 nogil:
     memset(white.rows + <Py_ssize_t>m.n * p, 0, SLACK * p * sizeof(double))
     white.reach = sqrt(largest_lane(longest))
     round_columns(m, white, largest, <double*>(m.vectors + 3 * p))
-    return True
+    # A bootstrap's usual L. Where ρ is large, most strips fail.
+    cdef vec usual = 2.0 + splat(p * p) * reciprocal(splat(m.n - 1.6 * p))
+    return lane(contraction(white, usual), 0) < 0.45
 
 
 cdef inline double largest_lane(vec values) noexcept nogil:

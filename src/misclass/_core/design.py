@@ -56,8 +56,22 @@ class Layout(NamedTuple):
     """A rule: one design, or W_x and W_y."""
 
     designs: tuple[Design, ...]
+    shared: Ints | None
+    """The places of W_y's columns among W_x's, if both take them as they are."""
     order: Ints
     has_block: Bools
     weight: float
     cutoff: float
     tie: float
+
+
+class Span(NamedTuple):
+    """Consecutive blocks of a bootstrap plan, not yet drawn. plans.pxi explains the strata."""
+
+    rows: Ints
+    bounds: Ints
+    copies: Ints | None
+    """Of each row, in all these blocks; None unless the plan is balanced."""
+    widths: list[int]
+    seeds: Ints
+    """Two for each block and one for each halving of the copies, in the order of their use."""

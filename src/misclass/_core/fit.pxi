@@ -65,36 +65,37 @@ cdef vec level_scatter(
     """
     cdef vec* sums = m.vectors
     cdef vec* row
-    cdef const vec* moments
-    cdef vec count, inverse, total = splat(0)
+    cdef const vec* products
+    cdef vec count, inverse, mean, total = splat(0)
+    cdef bint empty = True, centred
     cdef int i, j, k, pattern
-    for i in range(size):
-        for j in range(i + 1):
-            scatter[i * m.stride + j] = splat(0)
     for k in range(pool * m.pool_size, (pool + 1) * m.pool_size):
-        count = splat(0)
+        count, centred = splat(0), False
         clear(sums, size)
         for pattern in range(last_pattern + 1):
-            if not m.trained[pattern]:
-                continue
-            moments = cell(m, pattern, k)
-            count += moments[0]
-            for i in range(size):
-                sums[i] += moments[1 + i]
-            moments += 1 + m.p
-            for i in range(size):
-                row = scatter + i * m.stride
-                for j in range(i + 1):
-                    row[j] += moments[j]
-                moments += i + 1
+            if m.trained[pattern]:
+                products = cell(m, pattern, k)
+                count += products[0]
+                for i in range(size):
+                    sums[i] += products[1 + i]
         total += count
         inverse = reciprocal(count)
         for i in range(size):
             means[k * m.p + i] = sums[i] * inverse
-            row = scatter + i * m.stride
-            count = sums[i] * inverse
-            for j in range(i + 1):
-                row[j] -= count * sums[j]
+        for pattern in range(last_pattern + 1):
+            if not m.trained[pattern]:
+                continue
+            products = cell(m, pattern, k) + 1 + m.p
+            for i in range(size):
+                row, mean = scatter + i * m.stride, splat(0) if centred else means[k * m.p + i]
+                if empty:
+                    for j in range(i + 1):
+                        row[j] = products[j] - mean * sums[j]
+                else:
+                    for j in range(i + 1):
+                        row[j] += products[j] - mean * sums[j]
+                products += i + 1
+            empty, centred = False, True
     return total
 
 

@@ -18,17 +18,6 @@ cdef int split_columns(Part* m, int pattern) noexcept nogil:
     return n_have
 
 
-cdef inline vec dot(const vec* left, const vec* right, int size) noexcept nogil:
-    cdef vec even = splat(0), odd = splat(0)
-    cdef int j
-    for j in range(size // 2):
-        even += left[2 * j] * right[2 * j]
-        odd += left[2 * j + 1] * right[2 * j + 1]
-    if size % 2:
-        even += left[size - 1] * right[size - 1]
-    return even + odd
-
-
 cdef void times_symmetric(
     const Part* m, const vec* given, const vec* matrix, int size, vec* product
 ) noexcept nogil:
@@ -99,33 +88,45 @@ cdef void expect_pattern(Part* m, int pool, int pattern, vec* shifts, vec* scatt
     cdef const vec* moments
     cdef const vec* products
     cdef const vec* mean
+    cdef vec* offset
+    cdef vec* row
+    cdef vec* target
+    cdef int32_t* run_ends = m.order + m.p
+    cdef int start, end
     cdef vec count = splat(0), centre, total
     cdef int n_have = split_columns(m, pattern), a, b, i, j, k, first = pool * m.pool_size
 
-    for i in range(n_have):
-        clear(seen + i * m.stride, i + 1)
     for k in range(first, first + m.pool_size):
-        moments, mean = cell(m, pattern, k), m.means + k * m.p
+        moments, mean, offset = cell(m, pattern, k), m.means + k * m.p, offsets + k * m.p
         count += moments[0]
         for i in range(n_have):
-            centre, total = mean[order[i]], moments[1 + order[i]]
-            offsets[k * m.p + i] = total - moments[0] * centre
-            shifts[k * m.p + order[i]] += offsets[k * m.p + i]
-            line[i] = centre
-            products = moments + product_at(m, order[i], 0)
-            for j in range(i + 1):
-                seen[i * m.stride + j] += (
-                    products[order[j]] - centre * offsets[k * m.p + j] - total * line[j]
-                )
-    for i in range(n_have):
-        for j in range(i + 1):
-            scatter[order[i] * m.stride + order[j]] += seen[i * m.stride + j]
+            line[i], product[i] = mean[order[i]], moments[1 + order[i]]
+            offset[i] = product[i] - moments[0] * line[i]
+            shifts[k * m.p + order[i]] += offset[i]
+        for i in range(n_have):
+            centre, total, products = line[i], product[i], moments + product_at(m, order[i], 0)
+            row = (scatter if n_have == m.p else seen) + i * m.stride
+            if k == first and n_have < m.p:
+                for j in range(i + 1):
+                    row[j] = products[order[j]] - centre * offset[j] - total * line[j]
+            else:
+                for j in range(i + 1):
+                    row[j] += products[order[j]] - centre * offset[j] - total * line[j]
     if n_have == m.p:
         return
 
+    for i in reversed(range(n_have)):
+        run_ends[i] = run_ends[i + 1] if i + 1 < n_have and order[i + 1] == order[i] + 1 else i + 1
     for i in range(n_have):
+        # By runs of columns: a store whose address must be looked up is several times slower.
+        row, start = scatter + order[i] * m.stride, 0
         for j in range(i + 1):
             metric.root[i * m.stride + j] = matrix[order[i] * m.stride + order[j]]
+        while start <= i:
+            target, end = row + order[start] - start, min(run_ends[start], i + 1)
+            for j in range(start, end):
+                target[j] += seen[i * m.stride + j]
+            start = end
         metric.root[i * m.stride + i] *= splat(1 + m.em_ridge)
     eliminate(metric.root, m.stride, n_have, metric.scale, m.lines)
     metric.triangular = True

@@ -26,7 +26,7 @@ enum { LANES = 2, PLANES = 2 };
 enum { LANES = 1, PLANES = 2 };
 #endif
 enum { PANEL = 6, TILE = LANES * PLANES, STRIP = 32, STRIP_PLANES = STRIP / LANES };
-enum { CHUNK = 64, ROWS = 8 };
+enum { CHUNK = 96, ROWS = 8 };
 
 #if defined(__GNUC__)
 typedef double vec __attribute__((vector_size(8 * LANES), aligned(8)));

@@ -40,6 +40,7 @@ cdef struct Part:
     const double* start_covariances
     const int32_t* bounds
     int32_t* pairs  # n_features × 2 columns, whose product is the feature; whole panels of them
+    int32_t* borrowed  # where each feature stands in the other part; NULL if it does not
     double* totals  # cells × features: the whole sample's moments
     const uint8_t* observed  # patterns × p; all zeros for a pattern that stays out of the fit
     const uint8_t* trained
@@ -106,6 +107,7 @@ cdef int load_part(Part* m, design, Arena arena) except -1:
         m.start_means = arena.doubles(design.start[0], m.g * p)
         m.start_covariances = arena.doubles(design.start[1], m.n_pools * p * p)
     list_features(m, arena)
+    m.borrowed = NULL
     m.totals = <double*>arena.bytes(plane_size(m) * sizeof(double))
     return 0
 
@@ -119,6 +121,21 @@ cdef int list_features(Part* m, Arena arena) except -1:
         m.pairs[2 * (1 + i)] = 1 + i
         for j in range(i if m.diagonal else 0, i + 1):
             m.pairs[2 * product_at(m, i, j)], m.pairs[2 * product_at(m, i, j) + 1] = 1 + i, 1 + j
+    return 0
+
+
+cdef int match_features(Part* m, const Part* lender, places, Arena arena) except -1:
+    """`places` are those of m's columns among the lender's, in rising order."""
+    cdef const int32_t* place = arena.integers(places, m.p)
+    cdef int i, j
+    if m.diagonal != lender.diagonal or place[0] < 0 or place[m.p - 1] >= lender.p:
+        raise ValueError("the designs cannot share their moments")
+    m.borrowed = <int32_t*>arena.bytes(m.n_features * sizeof(int32_t))
+    memset(m.borrowed, 0, m.n_features * sizeof(int32_t))
+    for i in range(m.p):
+        m.borrowed[1 + i] = 1 + place[i]
+        for j in range(i if m.diagonal else 0, i + 1):
+            m.borrowed[product_at(m, i, j)] = <int32_t>product_at(lender, place[i], place[j])
     return 0
 
 
@@ -174,3 +191,14 @@ cdef inline vec in_play(const Part* m) noexcept nogil:
 
 cdef inline void clear(vec* values, Py_ssize_t count) noexcept nogil:
     memset(values, 0, count * sizeof(vec))
+
+
+cdef inline vec dot(const vec* left, const vec* right, int size) noexcept nogil:
+    cdef vec even = splat(0), odd = splat(0)
+    cdef int j
+    for j in range(size // 2):
+        even += left[2 * j] * right[2 * j]
+        odd += left[2 * j + 1] * right[2 * j + 1]
+    if size % 2:
+        even += left[size - 1] * right[size - 1]
+    return even + odd

@@ -41,6 +41,49 @@ cdef inline int tiles_for(int n_lanes) noexcept nogil:
     return (n_lanes + TILE - 1) // TILE
 
 
+cdef struct Refitting:
+    Rule rule
+    const Whitened* white  # NULL without refinement
+    Refinement state
+    uint16_t* tail  # counts and then classes for a strip that is not full
+    Py_ssize_t settled  # by refinement, in the last block
+
+
+cdef int refit_block(
+    Refitting* work, const uint16_t* counts, uint8_t* predicted, Py_ssize_t width, Results results
+) except -1 nogil:
+    cdef Rule* rule = &work.rule
+    cdef Py_ssize_t n = rule.parts[0].n, at = 0, tried = 0, i
+    cdef Outcomes outcomes
+    cdef Counts strip
+    cdef Classes classes
+    cdef bint done
+    cdef int n_lanes
+    work.settled = 0
+    while at < width:
+        n_lanes = <int>min(<Py_ssize_t>STRIP, width - at)
+        strip = Counts(counts + at, rule.order, width, tiles_for(n_lanes))
+        classes = Classes(predicted + at, rule.order, width)
+        if n_lanes < STRIP:  # the spare lanes fit the whole sample
+            for i in range(n * STRIP):
+                work.tail[i] = 1
+            copy_lines(work.tail, 2 * STRIP, strip.values, 2 * width, n, 2 * n_lanes)
+            strip.values, strip.stride = work.tail, STRIP
+            classes.values, classes.stride = <uint8_t*>(work.tail + n * STRIP), STRIP
+        done = False
+        if work.white != NULL and 2 * work.settled >= tried:
+            done = refine_strip(rule, work.white, &work.state, strip, classes, &outcomes)
+            tried += n_lanes
+            work.settled += n_lanes * done
+        if not done:
+            refit_strip(rule, strip, classes, &outcomes)
+        if n_lanes < STRIP:
+            copy_lines(predicted + at, width, classes.values, STRIP, n, n_lanes)
+        deliver(&outcomes, results, at, n_lanes)
+        at += STRIP
+    return 0
+
+
 @cython.final
 cdef class Whitening:
     """A sample as refinement needs it."""
@@ -77,6 +120,8 @@ cdef class LoadedRule:
             with nogil:
                 sum_whole_sample(&rule.parts[k])
         cdef const Part* m = &rule.parts[0]
+        if layout.shared is not None:
+            match_features(&rule.parts[rule.n_parts - 1], m, layout.shared, self.arena)
         rule.order = self.arena.integers(layout.order, m.n)
         rule.has_block = self.arena.masks(layout.has_block, m.n_patterns)
         rule.weight, rule.cutoff, rule.tie = layout.weight, layout.cutoff, layout.tie
@@ -129,51 +174,31 @@ cdef class LoadedRule:
         Returns the number of resamples that refinement settled.
         """
         cdef Arena arena = Arena()
-        cdef Rule rule = self.rule
-        cdef Py_ssize_t width = counts.shape[1], n = rule.parts[0].n, at = 0, i
-        cdef Py_ssize_t tried = 0, settled = 0
+        cdef Refitting work
         cdef Results found
-        cdef Outcomes outcomes
-        cdef Refinement state
-        cdef Counts strip
-        cdef Classes classes
-        cdef int n_lanes
+        cdef Py_ssize_t width = counts.shape[1], n = self.rule.parts[0].n
         if counts.shape[0] != n or predicted.shape[0] != n or predicted.shape[1] != width:
             raise ValueError("counts and predictions must both be rows × resamples")
         load_results(&found, results, width)
-        prepare_call(&rule, priors, self.checkpoint, STRIP_PLANES, arena)
-        cdef bint refines = whitening is not None, done
-        memset(&state, 0, sizeof(state))
-        if refines:
+        self.start(&work, priors, whitening, width % STRIP, arena)
+        with nogil:
+            refit_block(&work, &counts[0, 0], &predicted[0, 0], width, found)
+        return work.settled
+
+    cdef int start(
+        self, Refitting* work, priors, Whitening whitening, bint has_tail, Arena arena
+    ) except -1:
+        memset(work, 0, sizeof(Refitting))
+        work.rule = self.rule
+        prepare_call(&work.rule, priors, self.checkpoint, STRIP_PLANES, arena)
+        if whitening is not None:
             if whitening.owner is not self:
                 raise ValueError("the whitening is of another sample")
-            make_refinement(&state, &rule.parts[0], arena)
-        cdef Py_ssize_t tail_size = n * STRIP if width % STRIP else 0
-        cdef uint16_t* tail_counts = <uint16_t*>arena.bytes(2 * tail_size)
-        cdef uint8_t* tail_classes = <uint8_t*>arena.bytes(tail_size)
-        with nogil:
-            while at < width:
-                n_lanes = <int>min(<Py_ssize_t>STRIP, width - at)
-                strip = Counts(&counts[0, at], rule.order, width, tiles_for(n_lanes))
-                classes = Classes(&predicted[0, at], rule.order, width)
-                if n_lanes < STRIP:  # the spare lanes fit the whole sample
-                    for i in range(tail_size):
-                        tail_counts[i] = 1
-                    copy_lines(tail_counts, 2 * STRIP, strip.values, 2 * width, n, 2 * n_lanes)
-                    strip.values, strip.stride = tail_counts, STRIP
-                    classes.values, classes.stride = tail_classes, STRIP
-                done = False
-                if refines and 2 * settled >= tried:
-                    done = refine_strip(&rule, &whitening.white, &state, strip, classes, &outcomes)
-                    tried += n_lanes
-                    settled += n_lanes * done
-                if not done:
-                    refit_strip(&rule, strip, classes, &outcomes)
-                if n_lanes < STRIP:
-                    copy_lines(&predicted[0, at], width, tail_classes, STRIP, n, n_lanes)
-                deliver(&outcomes, found, at, n_lanes)
-                at += STRIP
-        return settled
+            work.white = &whitening.white
+            make_refinement(&work.state, &work.rule.parts[0], arena)
+        if has_tail:
+            work.tail = <uint16_t*>arena.bytes(<Py_ssize_t>self.rule.parts[0].n * STRIP * 3)
+        return 0
 
     def refit_omitting(self, int first, priors, uint8_t[:, ::1] predicted, results):
         """As `refit`, leaving out each of the sorted rows from `first` on, one to a column."""

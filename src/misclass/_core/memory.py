@@ -16,6 +16,8 @@ def temporary(shape: tuple[int, ...], dtype: Any) -> NDArray[Any]:
 
     Linux's allocator would keep half as much again for each thread, until the process ends.
     """
+    if prod(shape) < LARGE // 8:
+        return np.empty(shape, dtype)
     size = prod(shape) * np.dtype(dtype).itemsize
     if size < LARGE or not hasattr(mmap, "MADV_HUGEPAGE"):
         return np.empty(shape, dtype)

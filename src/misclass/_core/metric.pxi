@@ -128,16 +128,20 @@ cdef void factorise(
     """The metric of some columns of `matrix`. Without `subspace`, a singular lane is doubtful."""
     cdef vec* variances = m.vectors
     cdef vec inflation = splat(0), singular = splat(0), rank = splat(0), total, varying
+    cdef const vec* source
+    cdef vec* row
     cdef int i, j
     for i in range(size):
-        variances[i] = matrix[lower(m, index[i], index[i])]
+        # `index` rises, so this stays in the lower half.
+        source, row = matrix + index[i] * m.stride, metric.root + i * m.stride
+        variances[i] = source[index[i]]
         for j in range(i + 1):
-            metric.root[i * m.stride + j] = matrix[lower(m, index[i], index[j])]
+            row[j] = source[index[j]]
     eliminate(metric.root, m.stride, size, metric.scale, m.lines)
     for i in range(size):
-        total = splat(0)
+        row, total = metric.root + i * m.stride, splat(0)
         for j in range(i + 1):
-            total += metric.root[i * m.stride + j] * metric.root[i * m.stride + j] * variances[j]
+            total += row[j] * row[j] * variances[j]
         inflation += total * metric.scale[i]
         varying = above(variances[i], splat(0))
         rank += varying
@@ -194,9 +198,6 @@ cdef void solve(
     for i in range(size):
         row = metric.root + i * m.stride
         end = i + 1 if metric.triangular else size
-        total = splat(0)
-        for j in range(end):
-            total += row[j] * given[j]
-        total *= metric.scale[i]
+        total = dot(row, given, end) * metric.scale[i]
         for j in range(end):
             solved[j] += row[j] * total

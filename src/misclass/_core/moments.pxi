@@ -14,6 +14,12 @@ cdef inline const uint16_t* counts_of(Counts counts, int row) noexcept nogil:
     return counts.values + counts.order[row] * counts.stride
 
 
+cdef inline int next_chunk(int n_rows, int most) noexcept nogil:
+    """Of equal chunks: each has a fixed cost, and a smaller one stays better in cache."""
+    cdef int n_chunks = (n_rows + most - 1) // most
+    return (n_rows + n_chunks - 1) // n_chunks
+
+
 cdef inline const double* factor_of(const Part* m, int feature, int side) noexcept nogil:
     return m.columns + m.pairs[2 * feature + side] * m.length
 
@@ -48,8 +54,19 @@ cdef inline void form_panel(
             (<vec*>(panel + f * CHUNK))[i] = left[i] * right[i]
 
 
-cdef int sum_moments(Part* m, Counts counts, vec* room) except -1 nogil:
-    """Fill `m.strip`."""
+cdef void borrow_cell(Part* m, const Part* lender, int c, int n_planes) noexcept nogil:
+    cdef const vec* source
+    cdef vec* target
+    cdef int plane, f
+    for plane in range(n_planes):
+        source = lender.strip + plane * plane_size(lender) + <Py_ssize_t>c * lender.n_features
+        target = m.strip + plane * plane_size(m) + <Py_ssize_t>c * m.n_features
+        for f in range(m.n_features):
+            target[f] = source[m.borrowed[f]]
+
+
+cdef int sum_moments(Part* m, const Part* lender, Counts counts, vec* room) except -1 nogil:
+    """Fill `m.strip`. The moments of W_y's complete rows are among those of W_x, the lender."""
     cdef vec* weights = room
     cdef double* panel = <double*>(room + CHUNK * STRIP_PLANES)
     cdef Py_ssize_t planes = plane_size(m)
@@ -61,11 +78,14 @@ cdef int sum_moments(Part* m, Counts counts, vec* room) except -1 nogil:
         start = m.bounds[c]
         if not m.trained[c // m.g]:
             continue
+        if m.borrowed != NULL and lender.trained[c // m.g]:
+            borrow_cell(m, lender, c, counts.n_tiles * PLANES)
+            continue
         if start == m.bounds[c + 1]:
             for s in range(counts.n_tiles * PLANES):
                 clear(sums + s * planes, m.n_features)
         while start < m.bounds[c + 1]:
-            n_rows = min(<int>CHUNK, m.bounds[c + 1] - start)
+            n_rows = next_chunk(m.bounds[c + 1] - start, CHUNK)
             for i in range(n_rows):
                 line = counts_of(counts, start + i)
                 for s in range(STRIP_PLANES):

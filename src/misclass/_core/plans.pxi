@@ -2,17 +2,34 @@
 #
 # Stratum s is `rows[bounds[s]:bounds[s + 1]]`, and arrays of copies follow the order of `rows`.
 
-cdef int check_strata(const int32_t[::1] rows, const int32_t[::1] bounds, Py_ssize_t n) except -1:
-    cdef Py_ssize_t i
+cdef struct Strata:
+    const int32_t* rows
+    const int32_t* bounds
+    Py_ssize_t count, largest
+
+
+cdef Strata checked_strata(
+    const int32_t[::1] rows, const int32_t[::1] bounds, Py_ssize_t n
+) except *:
+    cdef Py_ssize_t i, largest = 0
     if bounds.shape[0] < 2 or bounds[0] != 0 or bounds[bounds.shape[0] - 1] != rows.shape[0]:
         raise ValueError("the strata do not cover the rows")
     for i in range(1, bounds.shape[0]):
         if bounds[i] <= bounds[i - 1]:
             raise ValueError("a stratum is empty")
+        largest = max(largest, bounds[i] - bounds[i - 1])
     for i in range(rows.shape[0]):
         if not 0 <= rows[i] < n:
             raise ValueError("a stratum names a row that does not exist")
-    return 0
+    return Strata(&rows[0], &bounds[0], bounds.shape[0] - 1, largest)
+
+
+cdef void* room_to_draw(Strata strata, Py_ssize_t width, bint balanced, Arena arena) except NULL:
+    if not 0 < width <= 65536 or strata.largest * max(width, <Py_ssize_t>STREAMS) >= 2.0 ** 32:
+        raise ValueError("a block cannot hold this many rows or resamples")
+    if balanced:
+        return arena.bytes(width * (sizeof(uint32_t) + strata.largest * (1 + (width > 256))))
+    return arena.bytes(strata.largest * STREAMS * sizeof(uint32_t))
 
 
 cdef int check_copies(const uint32_t[::1] copies, const int32_t[::1] bounds, int width) except -1:
@@ -64,31 +81,37 @@ cdef inline void narrow(uint16_t* target, const uint32_t* source, Py_ssize_t cou
         target[i] = <uint16_t>source[i]
 
 
+cdef void draw_block(
+    Strata strata, const uint64_t* seed, uint16_t* counts, Py_ssize_t width, void* room
+) noexcept nogil:
+    cdef Generator state
+    cdef Py_ssize_t at = 0, s, i
+    cdef const uint32_t* line
+    seed_generator(&state, seed)
+    while at < width:
+        for s in range(strata.count):
+            draw_tile(&state, strata.bounds[s + 1] - strata.bounds[s], <uint32_t*>room)
+            line = <uint32_t*>room
+            for i in range(strata.bounds[s], strata.bounds[s + 1]):
+                if at + STREAMS <= width:
+                    narrow(counts + strata.rows[i] * width + at, line, STREAMS)
+                else:
+                    narrow(counts + strata.rows[i] * width + at, line, width - at)
+                line += STREAMS
+        at += STREAMS
+
+
 def draw(
     const int32_t[::1] rows, const int32_t[::1] bounds, const uint64_t[::1] seed,
     uint16_t[:, ::1] counts,
 ):
     """Give each resample as many draws from each stratum as it has rows."""
-    cdef Generator state
     cdef Arena arena = Arena()
-    cdef Py_ssize_t width = counts.shape[1], at = 0, s, i
-    seed_generator(&state, seed)
-    check_strata(rows, bounds, counts.shape[0])
-    if rows.shape[0] > 2 ** 28:
-        raise ValueError("a block cannot hold this many rows")
-    cdef uint32_t* tile = <uint32_t*>arena.bytes(rows.shape[0] * STREAMS * sizeof(uint32_t))
-    cdef uint32_t* line
+    cdef Strata strata = checked_strata(rows, bounds, counts.shape[0])
+    cdef const uint64_t* words = checked_seed(seed)
+    cdef void* room = room_to_draw(strata, counts.shape[1], False, arena)
     with nogil:
-        while at < width:
-            for s in range(bounds.shape[0] - 1):
-                draw_tile(&state, bounds[s + 1] - bounds[s], tile)
-                for i in range(bounds[s], bounds[s + 1]):
-                    line = tile + (i - bounds[s]) * STREAMS
-                    if at + STREAMS <= width:
-                        narrow(&counts[rows[i], at], line, STREAMS)
-                    else:
-                        narrow(&counts[rows[i], at], line, width - at)
-            at += STREAMS
+        draw_block(strata, words, &counts[0, 0], counts.shape[1], room)
 
 
 cdef int take_subset(
@@ -126,25 +149,33 @@ cdef int take_subset(
     return 0
 
 
+cdef int split_copies(
+    Strata strata, const uint32_t* copies, int width, int part, const uint64_t* seed,
+    uint32_t* taken,
+) except -1 nogil:
+    cdef uint64_t counter = seed[2]
+    cdef Py_ssize_t s, first, size
+    for s in range(strata.count):
+        first, size = strata.bounds[s], strata.bounds[s + 1] - strata.bounds[s]
+        take_subset(
+            copies + first, <uint32_t>size, size * part, <double>part / width, next_word(&counter),
+            taken + first,
+        )
+    return 0
+
+
 def split(
     const int32_t[::1] rows, const int32_t[::1] bounds, const uint32_t[::1] copies, int width,
     int part, const uint64_t[::1] seed, uint32_t[::1] taken,
 ):
     """Of the copies that fill `width` resamples, take at random those for `part` of them."""
-    cdef Generator state
-    cdef Py_ssize_t s, size
-    seed_generator(&state, seed)
-    check_strata(rows, bounds, rows.shape[0])
+    cdef Strata strata = checked_strata(rows, bounds, rows.shape[0])
+    cdef const uint64_t* words = checked_seed(seed)
     check_copies(copies, bounds, width)
     if not 0 < part < width or taken.shape[0] != copies.shape[0]:
         raise ValueError("the part does not fit the whole")
     with nogil:
-        for s in range(bounds.shape[0] - 1):
-            size = bounds[s + 1] - bounds[s]
-            take_subset(
-                &copies[bounds[s]], <uint32_t>size, size * part, <double>part / width,
-                next_word(&state.counter), &taken[bounds[s]],
-            )
+        split_copies(strata, &copies[0], width, part, words, &taken[0])
 
 
 ctypedef fused slot:  # the number of a resample
@@ -202,37 +233,37 @@ cdef void deal_stratum(
         narrow(counts + rows[i] * width, line, width)
 
 
+cdef void deal_block(
+    Strata strata, const uint32_t* copies, const uint64_t* seed, uint16_t* counts, Py_ssize_t width,
+    void* room,
+) noexcept nogil:
+    cdef Generator state
+    cdef uint32_t* line = <uint32_t*>room
+    cdef const int32_t* rows
+    cdef Py_ssize_t s
+    cdef uint32_t size
+    seed_generator(&state, seed)
+    for s in range(strata.count):
+        rows, size = strata.rows + strata.bounds[s], strata.bounds[s + 1] - strata.bounds[s]
+        if width <= 256:
+            deal_stratum(&state, rows, copies, size, <uint8_t*>(line + width), line, counts, width)
+        else:
+            deal_stratum(&state, rows, copies, size, <uint16_t*>(line + width), line, counts, width)
+        copies += size
+
+
 def deal(
     const int32_t[::1] rows, const int32_t[::1] bounds, const uint32_t[::1] copies,
     const uint64_t[::1] seed, uint16_t[:, ::1] counts,
 ):
     """Shuffle so many copies of each stratum's rows, and deal them evenly to the resamples."""
-    cdef Generator state
     cdef Arena arena = Arena()
-    cdef Py_ssize_t width = counts.shape[1], largest = 0, s
-    cdef uint32_t first, size
-    seed_generator(&state, seed)
-    check_strata(rows, bounds, counts.shape[0])
-    if not 0 < width <= 65536 or rows.shape[0] * width >= 2.0 ** 32:
-        raise ValueError("a block cannot hold this many resamples")
-    check_copies(copies, bounds, <int>width)
-    for s in range(bounds.shape[0] - 1):
-        largest = max(largest, bounds[s + 1] - bounds[s])
-    cdef void* slots = arena.bytes(largest * width * (1 if width <= 256 else 2))
-    cdef uint32_t* line = <uint32_t*>arena.bytes(width * sizeof(uint32_t))
+    cdef Strata strata = checked_strata(rows, bounds, counts.shape[0])
+    cdef const uint64_t* words = checked_seed(seed)
+    cdef void* room = room_to_draw(strata, counts.shape[1], True, arena)
+    check_copies(copies, bounds, <int>counts.shape[1])
     with nogil:
-        for s in range(bounds.shape[0] - 1):
-            first, size = bounds[s], bounds[s + 1] - bounds[s]
-            if width <= 256:
-                deal_stratum(
-                    &state, &rows[first], &copies[first], size, <uint8_t*>slots, line,
-                    &counts[0, 0], width,
-                )
-            else:
-                deal_stratum(
-                    &state, &rows[first], &copies[first], size, <uint16_t*>slots, line,
-                    &counts[0, 0], width,
-                )
+        deal_block(strata, &copies[0], words, &counts[0, 0], counts.shape[1], room)
 
 
 def redraw(
@@ -245,8 +276,8 @@ def redraw(
     cdef uint32_t[DRAWS] places
     cdef Py_ssize_t s, b, i, size, left, batch, copy, room = 0
     cdef int32_t* drawn = NULL
-    seed_generator(&state, seed)
-    check_strata(rows, bounds, counts.shape[0])
+    seed_generator(&state, checked_seed(seed))
+    checked_strata(rows, bounds, counts.shape[0])
     if parent.shape[0] != counts.shape[0] or parent.shape[1] != counts.shape[1]:
         raise ValueError("the two levels differ in shape")
     with nogil:

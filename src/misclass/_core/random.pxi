@@ -22,9 +22,13 @@ cdef inline uint64_t next_word(uint64_t* counter) noexcept nogil:
     return word ^ (word >> 31)
 
 
-cdef int seed_generator(Generator* state, const uint64_t[::1] seed) except -1:
+cdef const uint64_t* checked_seed(const uint64_t[::1] seed) except NULL:
     if seed.shape[0] != 4:
         raise ValueError("a seed is four 64-bit words")
+    return &seed[0]
+
+
+cdef void seed_generator(Generator* state, const uint64_t* seed) noexcept nogil:
     cdef uint64_t first = seed[0], second = seed[1], word
     cdef int s
     for s in range(STREAMS):
@@ -33,7 +37,6 @@ cdef int seed_generator(Generator* state, const uint64_t[::1] seed) except -1:
         word = next_word(&second)
         state.c[s], state.d[s] = <uint32_t>word, <uint32_t>(word >> 32)
     state.counter = seed[2]
-    return 0
 
 
 cdef inline uint32_t turn(uint32_t word, int by) noexcept nogil:

@@ -42,17 +42,14 @@ cdef int make_refinement(Refinement* state, const Part* m, Arena arena) except -
     state.means = arena.take(2 * m.p * STRIP_PLANES)
     state.metrics = <Metric*>arena.bytes(STRIP_PLANES * sizeof(Metric))
     for plane in range(STRIP_PLANES):
-        # A plane's moments are no longer needed once its scatter has been formed from them.
-        state.metrics[plane].root = m.strip + plane * plane_size(m)
+        # Once a plane's scatter is formed, its moments make room for the next plane's.
+        state.metrics[plane].root = (
+            m.strip + (plane - 1) * plane_size(m) if plane else m.metrics.root
+        )
         state.metrics[plane].scale = arena.take(m.p)
         state.metrics[plane].triangular = True
     state.paired_counts = <int32_t*>arena.bytes(COARSE_CHUNK * STRIP * sizeof(int16_t))
     return 0
-
-
-cdef inline vec contraction(const Whitened* white, vec distortion) noexcept nogil:
-    """A bound on ρ."""
-    return distortion * white.rounding * (16385 * white.rounding + square_root(distortion + 1.0))
 
 
 cdef bint solve_coarsely(
@@ -70,10 +67,10 @@ cdef bint solve_coarsely(
     for k in range(2):
         state.sizes[k * STRIP_PLANES + plane] = cell(m, 0, k)[0]
         sound *= above(cell(m, 0, k)[0], splat(0.5))
-    cdef vec count = level_scatter(m, 0, 0, m.p, means, m.matrices)
+    cdef vec count = cell(m, 0, 0)[0] + cell(m, 0, 1)[0]
+    pair_scatter(m, means, metric.root)
     for j in range(m.p):
-        trace += m.matrices[j * m.stride + j]
-        memcpy(metric.root + j * m.stride, m.matrices + j * m.stride, (j + 1) * sizeof(vec))
+        trace += metric.root[j * m.stride + j]
     eliminate(metric.root, m.stride, m.p, metric.scale, m.lines)
     for j in range(m.p):
         row = metric.root + j * m.stride
@@ -83,7 +80,7 @@ cdef bint solve_coarsely(
     cdef vec distortion = trace * reciprocal(count) + inverse_trace * count - (2.0 * m.p - 2)
     state.distortion[plane] = distortion
     sound *= above(splat(white.most_distortion), distortion)
-    sound *= above(splat(0.25), contraction(white, distortion))
+    sound *= above(splat(0.7), contraction(white, distortion))
     solve(m, metric, m.p, gap, solved)
     for j in range(m.p):
         state.solution[j * STRIP_PLANES + plane] = solved[j]
@@ -158,7 +155,7 @@ cdef int find_residuals(
     for k in range(2):
         start = m.bounds[k]
         while start < m.bounds[k + 1]:
-            n_rows, i = min(<int>(CHUNK // PANEL * PANEL), m.bounds[k + 1] - start), 0
+            n_rows, i = min(10 * <int>PANEL, m.bounds[k + 1] - start), 0
             while i < n_rows:
                 for r in range(PANEL):
                     lines[r] = counts_of(counts, start + i + r) if i + r < n_rows else zeros

@@ -165,71 +165,6 @@ cdef int classify_quadratic(
     return 0
 
 
-cdef bint fit_plain_pair(Rule* rule, int plane, Outcomes* outcomes) noexcept nogil:
-    """`fit_plane` for plain two-class LDA, where with few variables the general steps would take
-    longer than the moments. Returns False, for those steps to decide, if any lane is in doubt."""
-    cdef Part* m = &rule.parts[0]
-    cdef Py_ssize_t p = m.p, stride = m.stride, other = m.n_features, at = 1 + p, i, j
-    cdef const vec* moments = m.moments
-    cdef vec* root = m.metrics.root
-    cdef vec* scale = m.metrics.scale
-    cdef vec* scatters = m.vectors
-    cdef vec* gap = m.vectors + p
-    cdef vec* middle = m.vectors + 2 * p
-    cdef vec* terms = rule.terms + plane
-    cdef vec* slopes = terms + STRIP_PLANES
-    cdef vec count = moments[0] + moments[other], first, second, spread, whitened
-    cdef vec per_first = reciprocal(moments[0]), per_second = reciprocal(moments[other])
-    cdef vec inflation = splat(0), distance = splat(0), intercept = splat(0)
-    cdef unsigned every = (1u << LANES) - 1
-    cdef unsigned sound = lanes_above(per_first * per_second * (count - 2.5), splat(0))
-    for i in range(p):
-        first, second = moments[1 + i] * per_first, moments[other + 1 + i] * per_second
-        for j in range(i + 1):
-            root[i * stride + j] = (moments[at + j] - first * moments[1 + j]) + (
-                moments[other + at + j] - second * moments[other + 1 + j]
-            )
-        at += i + 1
-        scatters[i] = root[i * stride + i]
-        spread = 1e-4 * (m.reference[at - 1] + m.reference[other + at - 1])
-        sound &= lanes_above(scatters[i], larger(spread, count * m.floors[i]))
-        first += m.centres[i]
-        gap[i] = second + m.centres[p + i] - first
-        middle[i] = first + 0.5 * gap[i]
-    if sound != every:
-        return False
-    eliminate(root, stride, m.p, scale, m.lines)
-    for i in range(p):
-        whitened = spread = slopes[i * STRIP_PLANES] = splat(0)
-        for j in range(i + 1):
-            whitened += root[i * stride + j] * gap[j]
-            spread += root[i * stride + j] * root[i * stride + j] * scatters[j]
-        sound &= lanes_above(scale[i], splat(0))
-        inflation += spread * scale[i]
-        first = whitened * scale[i] * (count - 2.0)
-        distance += first * whitened
-        for j in range(i + 1):
-            slopes[j * STRIP_PLANES] += first * root[i * stride + j]
-    if sound & lanes_above(splat(0.5 / m.smallest_eigenvalue), inflation) != every:
-        return False
-    for i in range(p):
-        intercept += slopes[i * STRIP_PLANES] * middle[i]
-    m.sizes[0], m.sizes[1] = moments[0], moments[other]
-    set_offsets(rule, m.sizes)
-    terms[0] = offset_of(rule, 0) - intercept
-    report_full_rank(outcomes, plane, distance, m.p)
-    return True
-
-
-cdef inline void report_full_rank(
-    Outcomes* outcomes, int plane, vec distance, int p
-) noexcept nogil:
-    cdef int number
-    (<vec*>outcomes.distance)[plane] = larger(distance, splat(0))
-    for number in range(plane * LANES, (plane + 1) * LANES):
-        outcomes.status[number], outcomes.rank[number] = 0, p
-
-
 cdef int fit_plane(
     Rule* rule, int plane, int first, int end, Classes classes, Outcomes* outcomes
 ) except -1 nogil:
@@ -330,7 +265,7 @@ cdef int refit_strip(
     cdef Part* m
     cdef int plane, k, n = rule.parts[0].n
     for k in range(rule.n_parts):
-        sum_moments(&rule.parts[k], counts, rule.room)
+        sum_moments(&rule.parts[k], &rule.parts[0], counts, rule.room)
     for plane in range(counts.n_tiles * PLANES):
         for k in range(rule.n_parts):
             m = &rule.parts[k]

@@ -79,40 +79,77 @@ cdef void tally_run(
             by_class[i * sum_stride + b] += short_sums[i * STRETCH + b] + long_sums[i * STRETCH + b]
 
 
+cdef struct Tallies:
+    int32_t* by_row  # 5 × n
+    int32_t* by_class  # 5 × g × length
+    Py_ssize_t n, g, length
+
+
+cdef void tally_cells(
+    const uint16_t* counts, const uint8_t* predicted, const uint8_t* valid, Py_ssize_t row_stride,
+    Py_ssize_t width, const int32_t* rows, const int32_t* bounds, Py_ssize_t n_cells, Tallies sums,
+) noexcept nogil:
+    """Cell c is `rows[bounds[c]:bounds[c + 1]]`, of class c mod g."""
+    cdef Py_ssize_t c, at
+    cdef int start, n_rows
+    for c in range(n_cells):
+        start = bounds[c]
+        while start < bounds[c + 1]:
+            n_rows, at = min(<int>SHORT_RUN, bounds[c + 1] - start), 0
+            while at < width:
+                tally_run(
+                    counts + at, predicted + at, valid + at, row_stride,
+                    min(<Py_ssize_t>STRETCH, width - at), rows + start, n_rows,
+                    <uint16_t>(c % sums.g), sums.by_row, sums.n,
+                    sums.by_class + c % sums.g * sums.length + at, sums.g * sums.length,
+                )
+                at += STRETCH
+            start += n_rows
+
+
+cdef Tallies checked_tallies(
+    int32_t[:, :, ::1] by_row, int32_t[:, :, ::1] by_class, Py_ssize_t n, widths
+) except *:
+    if (
+        by_row.shape[0] != len(widths) or by_row.shape[1] != 5 or by_row.shape[2] != n or not n
+        or by_class.shape[0] != 5 or not by_class.shape[1] or by_class.shape[2] != sum(widths)
+        or min(widths) < 1 or max(widths) >= 32768
+    ):
+        raise ValueError("the sums do not fit the blocks")
+    return Tallies(&by_row[0, 0, 0], &by_class[0, 0, 0], n, by_class.shape[1], by_class.shape[2])
+
+
 def tally(
     const uint16_t[:, ::1] counts,
     const uint8_t[:, ::1] predicted,
     const uint8_t[::1] valid,
     const Py_ssize_t[::1] labels,
-    int32_t[:, ::1] by_row,
-    int32_t[:, :, ::1] by_class,
+    widths,
+    by_row,
+    by_class,
 ):
-    """Add to five sums for each row, and to the same five for each class and resample.
+    """Add to five sums for each block and row, and to the same five for each class and resample.
 
-    They are: times left out, of those wrong, times drawn, of those wrong, and times wrong.
+    They are: times left out, of those wrong, times drawn, of those wrong, and times wrong. The
+    blocks have these `widths`.
     """
     cdef Arena arena = Arena()
-    cdef Py_ssize_t n = counts.shape[0], width = counts.shape[1], g = by_class.shape[1], at, k
-    cdef int start, n_rows
+    cdef Py_ssize_t n = counts.shape[0], length = counts.shape[1], at = 0, width
+    cdef Tallies sums = checked_tallies(by_row, by_class, n, widths)
     if (
-        predicted.shape[0] != n or labels.shape[0] != n or by_row.shape[1] != n
-        or predicted.shape[1] != width or valid.shape[0] != width or by_class.shape[2] != width
-        or by_row.shape[0] != 5 or by_class.shape[0] != 5 or not n or not 0 < width < 32768
+        predicted.shape[0] != n or labels.shape[0] != n
+        or predicted.shape[1] != length or valid.shape[0] != length or sums.length != length
     ):
         raise ValueError("the arrays to tally differ in shape")
     cdef int32_t* rows = <int32_t*>arena.bytes(n * sizeof(int32_t))
-    cdef int32_t* bounds = <int32_t*>arena.bytes((g + 1) * sizeof(int32_t))
-    with nogil:
-        sort_by_key(&labels[0], n, g, rows, bounds)
-        for k in range(g):
-            start = bounds[k]
-            while start < bounds[k + 1]:
-                n_rows, at = min(<int>SHORT_RUN, bounds[k + 1] - start), 0
-                while at < width:
-                    tally_run(
-                        &counts[0, at], &predicted[0, at], &valid[at], width,
-                        min(<Py_ssize_t>STRETCH, width - at), rows + start, n_rows, <uint16_t>k,
-                        &by_row[0, 0], n, &by_class[0, k, at], g * width,
-                    )
-                    at += STRETCH
-                start += n_rows
+    cdef int32_t* bounds = <int32_t*>arena.bytes((sums.g + 1) * sizeof(int32_t))
+    sort_by_key(&labels[0], n, sums.g, rows, bounds)
+    for width in widths:
+        with nogil:
+            tally_cells(
+                &counts[0, at], &predicted[0, at], &valid[at], length, width, rows, bounds, sums.g,
+                sums,
+            )
+        sums.by_row += 5 * n
+        sums.by_class += width
+        at += width

@@ -1,6 +1,6 @@
 """A fitted rule and its refits, each gathered once and only when an estimator asks for it."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -14,9 +14,10 @@ from misclass.estimators.groups import Groups
 from misclass.resampling.bootstrap import bootstrap_plan, given_plan, members, separate_strata
 from misclass.resampling.builtin import BuiltinRefitter
 from misclass.resampling.engine import Engine
+from misclass.resampling.passes import NO_SEED, tally_plan
 from misclass.resampling.plan import Block, Plan, block_widths, stream, words
 from misclass.resampling.refitter import Refits, Refitter
-from misclass.resampling.tally import BlockTally, Tally, tally_block
+from misclass.resampling.tally import Tally
 from misclass.rules.recipe import Fits
 
 Result = TypeVar("Result")
@@ -119,9 +120,9 @@ class Evidence:
     def tally(
         self, plan: Plan, label: str, keep_priors: bool = False, influence: bool = False
     ) -> Tally:
+        self.require_rows_to_spare()
         weights = self.groups.class_weights if influence else None
-        job = partial(_refit_and_tally, self.refitter, keep_priors, weights)
-        return Tally.of(self.run(job, plan, label), plan.balanced)
+        return tally_plan(self.refitter, plan, self.settings.engine, label, keep_priors, weights)
 
     def require_rows_to_spare(self) -> None:
         if min(self.sample.sizes.tolist()) < 2:
@@ -160,12 +161,9 @@ class Evidence:
         quick = own and compiled and self.sample.X.shape[1] < n
         width = _OMITTED_AT_ONCE if quick else block_widths(n, n)[0]
         spans = [range(start, min(start + width, n)) for start in range(0, n, width)]
-        # A built-in rule draws nothing, and a stream takes long to start beside so quick a job.
-        seeds = (
-            np.zeros((len(spans), 4), np.uint64)
-            if compiled
-            else words(stream(self.settings.seed, "leave one out"), len(spans))
-        )
+        seeds: Iterable[Ints] = [NO_SEED] * len(spans)
+        if not compiled:  # a stream takes long to start, beside a compiled leave-one-out
+            seeds = words(stream(self.settings.seed, "leave one out"), len(spans))
         tasks = zip(spans, seeds, strict=True)
         return self.settings.engine.run(
             lambda task: job(*task), tasks, len(spans), compiled, "Leave one out"
@@ -198,11 +196,3 @@ class Evidence:
             f"{listed(classes)}{f' ({reason})' if reason else ''}. Use fewer variables or a "
             "simpler rule, such as LDA or shrinkage=0.1."
         )
-
-
-def _refit_and_tally(
-    refitter: Refitter, keep_priors: bool, class_weights: Floats | None, block: Block
-) -> BlockTally:
-    counts, sample = block.counts(), refitter.sample
-    refits = refitter.refit(counts, block.seed, keep_priors)
-    return tally_block(counts, refits, sample.y, len(sample.classes), class_weights)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from misclass._arrays import Ints
 from misclass._core import kernels
+from misclass._core.design import Span
 from misclass._core.memory import temporary
 from misclass._errors import DataError
 from misclass.data.limits import MAX_RESAMPLES
@@ -92,8 +93,11 @@ def separate_strata(sample: Sample) -> list[Ints]:
 
 
 def bootstrap_plan(strata: list[Ints], size: int, balanced: bool, seed: int) -> Plan:
-    n_blocks = len(block_widths(sum(map(len, strata)), size))
-    return Plan(size, n_blocks, partial(_blocks, strata, size, balanced, seed), balanced)
+    rows, bounds = _packed(strata)
+    widths = block_widths(len(rows), size)
+    copies = np.full(len(rows), size, np.uint32) if balanced else None
+    whole = Span(rows, bounds, copies, widths, words(stream(seed, "bootstrap"), 3 * len(widths)))
+    return Plan(size, len(widths), partial(blocks_of, whole), balanced, whole)
 
 
 def _packed(strata: list[Ints]) -> tuple[Ints, Ints]:
@@ -102,34 +106,37 @@ def _packed(strata: list[Ints]) -> tuple[Ints, Ints]:
     return np.concatenate(strata, dtype=np.int32), bounds
 
 
-def _blocks(strata: list[Ints], size: int, balanced: bool, seed: int) -> Iterator[Block]:
-    (rows, bounds), widths = _packed(strata), block_widths(sum(map(len, strata)), size)
-    # Two for each block and one for each split, in the order that they are used.
-    seeds = iter(words(stream(seed, "bootstrap"), 3 * len(widths)))
-    shares = (
-        _shares(rows, bounds, np.full(len(rows), size, np.uint32), widths, seeds)
-        if balanced
-        else [None] * len(widths)
-    )
-    for width, copies in zip(widths, shares, strict=True):
-        yield Block(partial(_counts, rows, bounds, copies, width, next(seeds)), next(seeds))
-
-
-def _shares(
-    rows: Ints, bounds: Ints, copies: Ints, widths: list[int], seeds: Iterator[Ints]
-) -> Iterator[Ints]:
-    """Each block's copies of each row.
+def halved(span: Span, most_blocks: int) -> Iterator[Span]:
+    """Halve a span until its parts are short enough.
 
     A balanced plan shuffles B copies of the rows. Halving them at random down to blocks, and
     shuffling within each block, has the same law in bounded memory.
     """
-    if len(widths) == 1:
-        yield copies
+    rows, bounds, copies, widths, seeds = span
+    if len(widths) <= most_blocks:
+        yield span
         return
-    half, taken = len(widths) // 2, np.empty_like(copies)
-    kernels.split(rows, bounds, copies, sum(widths), sum(widths[:half]), next(seeds), taken)
-    yield from _shares(rows, bounds, taken, widths[:half], seeds)
-    yield from _shares(rows, bounds, copies - taken, widths[half:], seeds)
+    half, taken = len(widths) // 2, None
+    if copies is not None:
+        taken = np.empty_like(copies)
+        kernels.split(rows, bounds, copies, sum(widths), sum(widths[:half]), seeds[0], taken)
+        copies, seeds = copies - taken, seeds[1:]
+    n_seeds = 2 * half if copies is None else 3 * half - 1
+    yield from halved(Span(rows, bounds, taken, widths[:half], seeds[:n_seeds]), most_blocks)
+    yield from halved(Span(rows, bounds, copies, widths[half:], seeds[n_seeds:]), most_blocks)
+
+
+def count_halved(n_blocks: int, most_blocks: int) -> int:
+    """How many parts `halved` yields."""
+    if n_blocks <= most_blocks or most_blocks == 1:
+        return -(-n_blocks // most_blocks)
+    half = n_blocks // 2
+    return count_halved(half, most_blocks) + count_halved(n_blocks - half, most_blocks)
+
+
+def blocks_of(span: Span) -> Iterator[Block]:
+    for rows, bounds, copies, (width,), seeds in halved(span, 1):
+        yield Block(partial(_counts, rows, bounds, copies, width, seeds[0]), seeds[1])
 
 
 def _counts(rows: Ints, bounds: Ints, copies: Ints | None, width: int, seed: Ints) -> Ints:

@@ -8,13 +8,14 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass._core import kernels
-from misclass._core.design import Layout, Status
+from misclass._core.design import Layout, Span, Status
 from misclass._core.memory import temporary
 from misclass.data.sample import Sample
 from misclass.resampling.engine import checkpoint
 from misclass.resampling.folds import omitting
 from misclass.resampling.layout import kernel_layout
 from misclass.resampling.refitter import Refits
+from misclass.resampling.tally import BlockTally
 from misclass.resampling.wide import WideLDA, suits_wide
 from misclass.rules.base import GaussianRule, checked_scores, log_posteriors
 from misclass.rules.gaussians import Failure
@@ -22,7 +23,7 @@ from misclass.rules.recipe import Fits, best_class
 
 _CAREFUL_ENTRIES = 2**19
 # Refinement repays its two passes over the rows from so many variables, and rows for each.
-_FEWEST_TO_REFINE, _ROWS_TO_REFINE = 9, 4
+_FEWEST_TO_REFINE, _ROWS_TO_REFINE = 8, 4
 _FITTED, _FAILED, _DOUBTFUL, _NOT_CONVERGED = (status.value for status in Status)
 
 Results = tuple[Ints, Floats, Ints]
@@ -151,6 +152,19 @@ class BuiltinRefitter:
             fits = self._redo(priors, counts[:, lanes], lanes, results)
             predicted[:, lanes] = fits.predict(self.sample.X).T
         return Refits(predicted, results[0] == _FITTED, *results[1:], _reason(results[0]))
+
+    def tally_span(self, span: Span, keep_priors: bool = False) -> BlockTally | None:
+        """Draw, refit and tally in one call. None if some resample needs the careful path."""
+        assert self._loaded is not None
+        size, sample = sum(span.widths), self.sample
+        status = np.empty(size, np.uint8)
+        by_row = np.zeros((len(span.widths), 5, len(sample.y)), np.int32)
+        by_class = np.zeros((5, len(sample.classes), size), np.int32)
+        priors = self._priors(keep_priors)
+        kernels.bootstrap(self._loaded, priors, self._whitening, span, status, by_row, by_class)
+        if _DOUBTFUL in status.tobytes():
+            return None
+        return BlockTally(by_row, by_class, span.widths, status == _FITTED, _reason(status), None)
 
     def omit(self, span: range, seed: Ints, own: bool, keep_priors: bool = True) -> Refits:
         priors, n = self._priors(keep_priors), len(self.sample.y)

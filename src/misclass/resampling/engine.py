@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
+from math import inf
 from numbers import Integral
 from threading import Event
 from time import perf_counter
@@ -23,6 +24,7 @@ Result = TypeVar("Result")
 
 # The seconds of work ahead that repay starting threads, and processes.
 _WORTH_THREADS, _WORTH_PROCESSES = 0.008, 5.0
+_SHORTEST_FOR_THREADS = 0.0003  # a shorter task is mostly Python, which threads slow down
 _cores = cache(joblib.cpu_count)
 _abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
 
@@ -68,13 +70,22 @@ class Engine:
             n_jobs = joblib.effective_n_jobs(None)  # the user's parallel_config
         here = job if releases_gil else _Quiet(job)
         if n_jobs is None:
-            began = perf_counter()
-            first = [here(task) for task in islice(tasks, 1)]
-            ahead = (perf_counter() - began) * (count - 1)
-            n_jobs = -1 if ahead > (_WORTH_THREADS if releases_gil else _WORTH_PROCESSES) else 1
-            yield from first
+            each = inf
+            # The first task also pays for setting up, so unless it was long, time another.
+            for task in islice(tasks, 2):
+                began = perf_counter()
+                result = here(task)
+                each, count = min(each, perf_counter() - began), count - 1
+                yield result
+                if each > _WORTH_THREADS:
+                    break
+            if releases_gil:
+                worth = each > _SHORTEST_FOR_THREADS and each * count > _WORTH_THREADS
+            else:
+                worth = each * count > _WORTH_PROCESSES
+            n_jobs = -1 if worth else 1
         workers = min(count, n_jobs if n_jobs > 0 else max(1, _cores() + 1 + n_jobs))
-        if workers == 1:
+        if workers <= 1:
             yield from map(here, tasks)
         elif releases_gil:
             yield from _on_threads(job, tasks, workers)

@@ -58,7 +58,7 @@ def kernel_layout(recipe: Recipe, sample: Sample, fits: Fits | None) -> Layout |
         by_cell = sorted_rows(patterns.of_row * g + sample.y, len(patterns) * g)
     has_block = np.zeros(len(patterns), bool)
     if len(recipe.parts) > 1:
-        has_block = (patterns.observed & recipe.block).any(axis=1)
+        has_block = patterns.observed @ recipe.block
     designs = []
     for number, part in enumerate(recipe.parts):
         if len(recipe.parts) == 1 and not patterns.has_gaps:
@@ -73,7 +73,10 @@ def kernel_layout(recipe: Recipe, sample: Sample, fits: Fits | None) -> Layout |
             return None
         designs.append(design)
     weight = -1.0 if recipe.weight is None else float(recipe.weight)
-    return Layout(tuple(designs), by_cell[0], has_block, weight, recipe.cutoff, TIE)
+    shared = None
+    if len(designs) == 2 and recipe.model.structure != "circular":
+        shared = np.flatnonzero(recipe.parts[1].fitted).astype(np.int32)
+    return Layout(tuple(designs), shared, by_cell[0], has_block, weight, recipe.cutoff, TIE)
 
 
 @lru_cache(maxsize=64)
@@ -129,7 +132,7 @@ def _design(
     centres, floors = facts[:g] - facts[g], facts[g + 2]
     if shape.structure == Structure.CANONICAL:
         floors = np.full(p, max(floors.max(), np.square(100 * ROUNDING * abs(columns[1:]).max())))
-        rows, centres, columns[1:] = hartley(rows), hartley(centres), hartley(columns[1:].T).T
+        rows[:], centres, columns[1:] = hartley(rows), hartley(centres), hartley(columns[1:].T).T
     start = None
     if shape.method == Method.EM and whole is not None:
         complete = np.diff(by_cell[1][: g + 1]) * sample.patterns.observed[0, shape.columns].all()

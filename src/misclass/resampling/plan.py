@@ -10,6 +10,7 @@ from zlib import crc32
 import numpy as np
 
 from misclass._arrays import Ints
+from misclass._core.design import Span
 from misclass._errors import DataError
 
 BATCHES = 16
@@ -32,6 +33,13 @@ class Plan:
     blocks: Callable[[], Iterator[Block]]
     """Yields the same blocks at every call."""
     balanced: bool = False
+    span: Span | None = None
+    """The whole plan, if the kernels can draw it."""
+
+    def at_once(self) -> tuple[Ints, list[int]]:
+        """All the counts, and each block's width."""
+        counts = [block.counts() for block in self.blocks()]
+        return np.concatenate(counts, axis=1), [own.shape[1] for own in counts]
 
 
 def block_widths(n_rows: int, size: int) -> list[int]:

@@ -27,25 +27,38 @@ class Sums(NamedTuple):
 
 
 class BlockTally(NamedTuple):
+    """Of one block, or of several that were refitted together."""
+
     by_row: Ints
+    """Blocks × the five sums × rows."""
     by_class: Ints
+    widths: list[int]
     valid: Bools
     reason: str
     influence: Floats | None
 
 
 def tally_block(
-    counts: Ints, refits: Refits, y: Ints, n_classes: int, class_weights: Floats | None = None
+    counts: Ints,
+    refits: Refits,
+    y: Ints,
+    n_classes: int,
+    class_weights: Floats | None = None,
+    widths: list[int] | None = None,
 ) -> BlockTally:
-    """With `class_weights`, also sum each row's count times the resample's out-of-bag errors."""
-    by_row = np.zeros((5, len(y)), np.int32)
+    """With `class_weights`, also sum each row's count times the resample's out-of-bag errors.
+
+    Without them, the counts may be those of several blocks, of these `widths`.
+    """
+    widths = widths or [counts.shape[1]]
+    by_row = np.zeros((len(widths), 5, len(y)), np.int32)
     by_class = np.zeros((5, n_classes, counts.shape[1]), np.int32)
     labels = np.ascontiguousarray(y, np.intp)
-    kernels.tally(counts, refits.predicted, refits.valid, labels, by_row, by_class)
+    kernels.tally(counts, refits.predicted, refits.valid, labels, widths, by_row, by_class)
     influence = None
     if class_weights is not None:
         influence = np.einsum("nb,b->n", counts, class_weights @ by_class[1])
-    return BlockTally(by_row, by_class, refits.valid, refits.reason, influence)
+    return BlockTally(by_row, by_class, widths, refits.valid, refits.reason, influence)
 
 
 def replicas(batches: Floats) -> Floats:
@@ -94,33 +107,36 @@ class Totals:
     def __init__(self) -> None:
         self._by_class: list[Ints] = []
         self._valid: list[Bools] = []
+        self._widths: list[int] = []
         self._influence: Floats | None = None
         self._size, self._reason = 0, ""
 
     def add(self, block: BlockTally) -> None:
         if not self._valid:
-            self._by_row: Ints = np.zeros((1 + BATCHES, *block.by_row.shape), np.int32)
+            self._by_row: Ints = np.zeros((1 + BATCHES, *block.by_row.shape[1:]), np.int32)
             if block.influence is not None:
                 self._influence = np.zeros((BATCHES, len(block.influence)))
-        batch = len(self._valid) % BATCHES
         self._size += len(block.valid)
         if self._size > _MOST_FOR_32_BITS:
             self._by_row = self._by_row.astype(np.int64, copy=False)
-        self._by_row[1 + batch] += block.by_row
         if self._influence is not None:
-            self._influence[batch] += block.influence
+            self._influence[len(self._widths) % BATCHES] += block.influence
+        for number, sums in enumerate(block.by_row, len(self._widths)):
+            self._by_row[1 + number % BATCHES] += sums
+        self._widths += block.widths
         self._by_class.append(block.by_class)
         self._valid.append(block.valid)
         self._reason = self._reason or block.reason
 
     def tally(self, balanced: bool) -> "Tally":
-        n_batches = min(len(self._valid), BATCHES)
+        n_batches = min(len(self._widths), BATCHES)
         by_row = self._by_row[: 1 + n_batches]
         by_row[1:].sum(axis=0, dtype=by_row.dtype, out=by_row[0])
         np.subtract(by_row[0], by_row[1:], out=by_row[1:])
         return Tally(
             by_row[:1] if n_batches == 1 else by_row,
             self._by_class,
+            self._widths,
             np.concatenate(self._valid),
             balanced,
             self._reason,
@@ -139,7 +155,8 @@ class Tally:
     _by_row: Ints
     """Replicas × the five sums × rows."""
     _by_class: list[Ints]
-    """Each block's five sums × classes × resamples."""
+    """The five sums × classes × resamples, in pieces."""
+    _widths: list[int]
     valid: Bools
     """For every resample of the plan; the other arrays leave out those that failed."""
     balanced: bool
@@ -177,20 +194,19 @@ class Tally:
 
     @cached_property
     def batch_of(self) -> Ints:
-        batches = (np.arange(len(self._by_class)) % BATCHES).astype(np.int8)
-        return batches.repeat([block.shape[-1] for block in self._by_class])[self._fitted]
+        batches = (np.arange(len(self._widths)) % BATCHES).astype(np.int8)
+        return batches.repeat(self._widths)[self._fitted]
 
     @cached_property
     def n_fitted(self) -> Floats:
         """For each replica."""
         if self.n_failed:
             return self.total(np.ones(len(self.batch_of)))
-        widths = [block.shape[-1] for block in self._by_class]
-        return replicas(np.bincount(np.arange(len(widths)) % BATCHES, widths))
+        return replicas(np.bincount(np.arange(len(self._widths)) % BATCHES, self._widths))
 
     def total(self, values: Floats) -> Floats:
         """Replicas of the sum of a value that each resample has."""
-        n_batches = min(len(self._by_class), BATCHES)
+        n_batches = min(len(self._widths), BATCHES)
         return replicas(np.bincount(self.batch_of, values, n_batches).astype(float))
 
     @property
