@@ -165,6 +165,22 @@ def test_scores_that_do_not_decide_the_class_are_not_smoothed():
     assert not trust(FixedThresholdClassifier(LogisticRegression(), threshold=0.9)).any()
 
 
+def test_a_row_on_the_cut_off_does_not_let_rounding_decide_the_smoothing():
+    first = np.array([-3.0, -2, -2, -1, -1, -1, 0, 1])
+    X, y = np.concatenate([first, -first])[:, None], np.repeat([0, 1], 8)
+    options = {"estimators": "apparent", "n_resamples": 16, "rng": 1}
+    for unit in (1, 0.1, 0.3, 7e5):
+        for shift in (0, 0.1, 0.7):
+            result = mc.assess((X + shift) * unit, y, **options)
+            assert (normal_fit(result._evidence).trust > 0.5).all()
+
+
+def test_an_estimate_below_the_apparent_error_says_why():
+    table = mc.assess(mc.datasets.load("urine").dropna(), "crystals", rng=1).table
+    assert table.loc["blended", "error"] < table.loc["apparent", "error"]
+    assert "Below the apparent error" in table.loc["blended", "note"]
+
+
 def test_a_rule_that_cannot_be_cross_validated_still_gets_an_estimate():
     X, y = gaussian_sample((10, 10))
     options = {"rule": KNeighborsClassifier(17), "estimators": "632+", "n_resamples": 20, "rng": 1}

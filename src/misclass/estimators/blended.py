@@ -68,6 +68,11 @@ def _parts(evidence: Evidence) -> Parts:
     if folds.valid.any():
         mc_se = np.hypot(mc_se, folds.mc_se(errors[split:]))
     note = "Held to the error of a rule that guesses." if capped else ""
+    if smoothing[0] < 0 and errors[0, 0] < evidence.apparent[0] - _TINY:
+        note = (
+            "Below the apparent error, whose count it smooths: more rows fell on the wrong side "
+            "than the spread of the rule's scores suggests."
+        )
 
     rough = evidence.apparent + 2 / 3 * (out_of_bag[0] - evidence.apparent)
     variances = np.nan_to_num(rough * (1 - rough))
@@ -81,13 +86,18 @@ def _parts(evidence: Evidence) -> Parts:
     )
 
 
-def _cross_validated(evidence: Evidence) -> tuple[Floats, Tally]:
-    """Replicas of C. The user's options for `kfold` do not touch it."""
+def fold_options(evidence: Evidence) -> tuple[int, int, int]:
+    """The folds, repeats and seed behind C. The user's options for `kfold` do not touch them."""
     settings = evidence.settings
     n_repeats = max(_FEWEST_REPEATS, settings.n_resamples // _RESAMPLES_PER_REPEAT)
     # With a plan of the user's, the result should not hang on the seed.
     seed = settings.seed if settings.counts is None else 0
-    tally = fold_tally(evidence, min(_N_FOLDS, len(evidence.sample.y)), n_repeats, seed)
+    return min(_N_FOLDS, len(evidence.sample.y)), n_repeats, seed
+
+
+def _cross_validated(evidence: Evidence) -> tuple[Floats, Tally]:
+    """Replicas of C."""
+    tally = fold_tally(evidence, *fold_options(evidence))
     rates, tested = row_errors(tally), tally.raw_rows.out > 0
     if tally.n_failed:
         evidence.remark(

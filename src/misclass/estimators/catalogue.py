@@ -49,7 +49,7 @@ ESTIMATORS = {
     "kfold": Estimator("repeated stratified k-fold", counting.kfold),
     "jackknife": Estimator("jackknife bias correction", counting.jackknife),
     "jackknife_optimal": Estimator("jackknifed apparent error", counting.jackknife_optimal),
-    "convex_cv": Estimator("apparent and k-fold, blended", counting.convex_cv),
+    "convex_cv": Estimator("apparent and k-fold, averaged", counting.convex_cv),
     "bootstrap": Estimator("bootstrap bias correction", optimism.bootstrap),
     "double": Estimator("double bootstrap", optimism.double),
     "randomized": Estimator("bootstrap with swapped labels", optimism.randomized),

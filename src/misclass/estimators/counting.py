@@ -11,6 +11,7 @@ from misclass._arrays import Bools, Floats, Ints
 from misclass.estimators.estimate import Estimate, NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.resampling.folds import fold_plan
+from misclass.resampling.plan import Plan
 from misclass.resampling.refitter import Refitter
 from misclass.resampling.tally import Tally
 
@@ -52,11 +53,15 @@ def _cross_validation(evidence: Evidence, n_folds: int) -> tuple[Floats, Tally, 
     return errors, tally, f"{n_folds} folds, {n_repeats:,} times over."
 
 
-def fold_tally(evidence: Evidence, n_folds: int, n_repeats: int, seed: int) -> Tally:
+def stratified_folds(evidence: Evidence, n_folds: int, n_repeats: int, seed: int) -> Plan:
     # A class's strata stay together, so that its rows are spread evenly over the folds.
     y, first_rows = evidence.sample.y, np.unique(evidence.sample.y, return_index=True)[1]
     strata = sorted(evidence.strata("separate"), key=lambda rows: first_rows[y[rows[0]]])
-    plan = fold_plan(strata, n_folds, n_repeats, seed)
+    return fold_plan(strata, n_folds, n_repeats, seed)
+
+
+def fold_tally(evidence: Evidence, n_folds: int, n_repeats: int, seed: int) -> Tally:
+    plan = stratified_folds(evidence, n_folds, n_repeats, seed)
     return evidence.once(
         ("folds", n_folds, n_repeats, seed),
         lambda: evidence.tally(plan, "Cross-validation", keep_priors=True),

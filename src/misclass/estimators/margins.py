@@ -11,6 +11,7 @@ from scipy.special import log_ndtr, ndtr
 
 from misclass._arrays import Floats
 from misclass.estimators.evidence import Evidence
+from misclass.rules.recipe import TIE
 
 _REJECTED = 0.75  # Anderson and Darling's statistic exceeds this in 5% of normal samples
 _FEWEST_ROWS = 4
@@ -37,8 +38,10 @@ def normal_fit(evidence: Evidence) -> NormalFit:
     sample, found = evidence.sample, margins(evidence)
     wrong = evidence.refitter.predicted != sample.y
     misses, usable = wrong.astype(float), np.zeros(len(sample.classes))
+    if found is None or not np.isfinite(found).all():
+        return NormalFit(misses, usable)
     # A classifier with a threshold of its own does not decide by the sign of its scores.
-    if found is None or not np.isfinite(found).all() or np.where(wrong, found > 0, found < 0).any():
+    if (np.where(wrong, found, -found) > TIE).any():
         return NormalFit(misses, usable)
     misfits = []
     for k in np.flatnonzero(sample.sizes >= _FEWEST_ROWS):
