@@ -1,7 +1,7 @@
 # R's side of check(): the whole analysis, by MASS, boot and ipred.
 
 # `weights` are the classes' in the overall error, or NULL to pool the rows.
-analyse <- function(x, y, rule, weights, schemes, n_resamples, level, with_distance, seed) {
+analyse <- function(x, y, rule, weights, schemes, folds, n_resamples, level, with_distance, seed) {
   set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
   # A shift changes no rule, and spares MASS the digits that a large offset would cost it.
   shift <- apply(x, 2, stats::median, na.rm = TRUE)
@@ -19,6 +19,8 @@ analyse <- function(x, y, rule, weights, schemes, n_resamples, level, with_dista
     y = y, rule = rule, weights = weights, refit = refit, with_distance = with_distance,
     predicted = first_best(log_posteriors(whole, rule))
   )
+  task$normal <- normal_tails(log_posteriors(whole, rule), y)
+  task$held_out <- cross_validate(task, folds, whole$prior)
   omitted <- omit_each(task, whole$prior)
   bootstraps <- lapply(schemes, run_bootstrap, task, omitted$statistics, n_resamples, level)
   list(
@@ -112,6 +114,7 @@ run_bootstrap <- function(scheme, task, jackknifed, n_resamples, level) {
   if (sum(fitted) < 3) return(found)
   missed <- drawn$t[fitted, -(1:2), drop = FALSE]
   found$estimates <- estimates(task, missed, counts[fitted, , drop = FALSE], scheme, n_resamples)
+  if (scheme$headline) found$headline <- headline(task, missed, counts[fitted, ] == 0, level)
   if (scheme$intervals) {
     wanted <- c(apparent = 1, D = 2)[c(TRUE, task$with_distance)]
     found$intervals <- lapply(wanted, intervals, drawn, jackknifed, level)
@@ -120,6 +123,15 @@ run_bootstrap <- function(scheme, task, jackknifed, n_resamples, level) {
     found$ipred <- by_ipred(task, asplit(boot::boot.array(drawn, indices = TRUE), 1)[fitted])
   }
   found
+}
+
+class_shares <- function(task) {
+  if (is.null(task$weights)) proportions(tabulate(task$y)) else task$weights
+}
+
+no_information <- function(task) {
+  chance <- vapply(seq_len(max(task$y)), function(k) error_rates(task, task$predicted != k)[1], 0)
+  sum(class_shares(task) * chance)
 }
 
 # `missed` and `counts` are resamples by rows.
@@ -138,9 +150,7 @@ estimates <- function(task, missed, counts, scheme, n_resamples) {
   zero <- error_rates(task, colSums(missed * out), colSums(out))
   err1 <- error_rates(task, colSums(missed * out) / pmax(colSums(out), 1), colSums(out) > 0)
 
-  chance <- vapply(seq_len(max(task$y)), function(k) error_rates(task, task$predicted != k)[1], 0)
-  shares <- if (is.null(task$weights)) proportions(tabulate(task$y)) else task$weights
-  gamma <- sum(shares * chance)
+  gamma <- no_information(task)
   gain <- min(err1[1], gamma) - apparent[1]
   overfit <- if (isTRUE(gain > 0)) gain / (gamma - apparent[1]) else 0
 

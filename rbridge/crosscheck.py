@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from misclass._arrays import Floats
+from misclass._arrays import Floats, Ints
 from misclass._errors import DataError
 from misclass.analysis.assess import gather
 from misclass.analysis.choice import describe_rule, is_builtin
 from misclass.analysis.options import Options
+from misclass.estimators import blended
 from misclass.estimators.catalogue import evaluate, evaluate_or_explain
+from misclass.estimators.counting import stratified_folds
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import interval
@@ -38,6 +40,7 @@ class Scheme(NamedTuple):
     mangku: tuple[str, ...] = ()
     intervals: bool = False
     ipred: bool = False
+    headline: bool = False
 
     @property
     def title(self) -> str:
@@ -45,7 +48,7 @@ class Scheme(NamedTuple):
 
 
 _SCHEMES = (
-    Scheme("balanced", "separate", ("FSB", "ISB"), intervals=True),
+    Scheme("balanced", "separate", ("FSB", "ISB"), intervals=True, headline=True),
     Scheme("balanced", "mixture", ("FMB", "IMB")),
     Scheme("ordinary", "separate"),
     Scheme("ordinary", "mixture", intervals=True, ipred=True),
@@ -94,6 +97,9 @@ def check(
     versions = {name: version(name) for name in ("misclass", "rpy2")}
     versions |= {name: number[0] for name, number in found.items()}
 
+    def replay(**changes: Any) -> Evidence:
+        return gather(data, target, rule, replace(options, **changes))[0]
+
     theirs = call(
         "analyse",
         x=sample.X,
@@ -101,18 +107,16 @@ def check(
         rule=_rule_for_r(evidence),
         weights=None if evidence.groups.pooled else evidence.groups.prevalence,
         schemes=[_scheme_for_r(scheme, evidence, "ipred" in versions) for scheme in _SCHEMES],
+        folds=_folds(replay(plan=np.ones((size, len(sample.y)), int))),
         n_resamples=size,
         level=level,
         with_distance=np.isfinite(evaluate_or_explain(evidence, "D").error),
         seed=options.seed % (2**31 - 1),
     )
-
-    def replay(**changes: Any) -> Evidence:
-        return gather(data, target, rule, replace(options, **changes))[0]
-
     rows = [*_fit_rows(evidence, theirs), *_leave_one_out_rows(evidence, theirs)]
+    tolerance, _ = _fit_tolerance(evidence, theirs["fit"])
     for scheme, drawn in zip(_SCHEMES, theirs["bootstraps"], strict=True):
-        rows += _bootstrap_rows(replay, scheme, drawn, level)
+        rows += _bootstrap_rows(replay, scheme, drawn, level, tolerance)
     if "ipred" not in versions:
         rows.append(Row("ipred's estimators", note=package_advice("ipred")))
     if obstacles := theirs["obstacles"]:
@@ -151,6 +155,12 @@ def _scheme_for_r(scheme: Scheme, evidence: Evidence, has_ipred: bool) -> dict[s
     }
 
 
+def _folds(planned: Evidence) -> Ints:
+    """Rows × training sets, as the default estimate draws them for any plan of that size."""
+    plan = stratified_folds(planned, *blended.fold_options(planned))
+    return np.hstack([block.counts() for block in plan.blocks()])
+
+
 def _obstacle_row(quantity: str, count: int, obstacle: str) -> Row:
     note = (
         f"In {count:,} {'fits' if count > 1 else 'fit'} {obstacle}"
@@ -160,20 +170,25 @@ def _obstacle_row(quantity: str, count: int, obstacle: str) -> Row:
     return Row(quantity, verdict=KNOWN, note=note)
 
 
-def _fit_rows(evidence: Evidence, theirs: dict[str, Any]) -> Iterator[Row]:
-    sample, rule, fit = evidence.sample, evidence.refitter.rule, theirs["fit"]
-    if fit["obstacle"]:
-        yield _obstacle_row("fit by MASS", 1, fit["obstacle"][0])
+def _fit_tolerance(evidence: Evidence, fit: dict[str, Any]) -> tuple[float, str]:
+    """For what varies smoothly with the fit, and a note on how R fitted."""
     tolerance, why = TOLERANCE, ""
     if (rounding := 1e-14 * fit["condition"][0]) > tolerance:
         tolerance, why = rounding, "The variables are nearly collinear, which magnifies rounding."
-    seen, parts = ~np.isnan(sample.X), rule._fits.recipe.parts
+    seen, parts = ~np.isnan(evidence.sample.X), evidence.refitter.rule._fits.recipe.parts
     if any(not seen[part.trains_on(seen)][:, part.fitted].all() for part in parts):
         tolerance = max(tolerance, _EM_TOLERANCE)
         why = "MASS takes no gaps, so R fits by EM, which stops just short of the maximum."
     elif not fit["by_mass"][0] and not fit["obstacle"]:
         why = "MASS has no such covariance, so this is against our own version in R."
+    return tolerance, why
 
+
+def _fit_rows(evidence: Evidence, theirs: dict[str, Any]) -> Iterator[Row]:
+    sample, rule, fit = evidence.sample, evidence.refitter.rule, theirs["fit"]
+    if fit["obstacle"]:
+        yield _obstacle_row("fit by MASS", 1, fit["obstacle"][0])
+    tolerance, why = _fit_tolerance(evidence, fit)
     yield compared("priors", rule.priors_, fit["prior"])
     scale = np.broadcast_to(np.nanmax(np.abs(sample.X), axis=0), rule.means_.shape)
     yield compared("means", rule.means_, fit["means"], tolerance * scale)
@@ -235,7 +250,9 @@ def _leave_one_out_rows(evidence: Evidence, theirs: dict[str, Any]) -> Iterator[
     yield from _estimate_rows(evidence, {"loo": theirs["loo"]}, "")
 
 
-def _attempt(quantity: str, ours: Callable[[], Any], theirs: Any) -> Row:
+def _attempt(
+    quantity: str, ours: Callable[[], Any], theirs: Any, tolerance: float = TOLERANCE
+) -> Row:
     """Compare, unless one side declines to give the figure."""
     try:
         value = ours()
@@ -244,7 +261,7 @@ def _attempt(quantity: str, ours: Callable[[], Any], theirs: Any) -> Row:
         return Row(quantity, R=shown, note=f"In misclass it {reason}")
     if isinstance(theirs, list):
         return Row(quantity, note=f"R gives none: {theirs[0]}.")
-    return compared(quantity, value, theirs)
+    return compared(quantity, value, theirs, tolerance)
 
 
 def _estimate_rows(evidence: Evidence, theirs: dict[str, Floats], suffix: str) -> Iterator[Row]:
@@ -262,7 +279,11 @@ def _estimate_rows(evidence: Evidence, theirs: dict[str, Floats], suffix: str) -
 
 
 def _bootstrap_rows(
-    replay: Callable[..., Evidence], scheme: Scheme, drawn: dict[str, Any], level: float
+    replay: Callable[..., Evidence],
+    scheme: Scheme,
+    drawn: dict[str, Any],
+    level: float,
+    tolerance: float,
 ) -> Iterator[Row]:
     evidence, suffix = replay(plan=drawn["counts"], sampling=scheme.sampling), f" ({scheme.title})"
     try:
@@ -274,6 +295,12 @@ def _bootstrap_rows(
     if "estimates" not in drawn:
         return
     yield from _estimate_rows(evidence, drawn["estimates"], suffix)
+    if (theirs := drawn.get("headline")) is not None:
+        ends = (partial(_end, evidence, "adjusted_wilson", "blended", level, k) for k in (0, 1))
+        ours = (lambda: evaluate(evidence, "blended").error, *ends)
+        names = "blended", "adjusted_wilson, low", "adjusted_wilson, high"
+        for name, figure, found in zip(names, ours, theirs, strict=True):
+            yield _attempt(name + suffix, figure, found, tolerance)
     for name, methods in drawn.get("intervals", {}).items():
         for method, ends in methods.items():
             for k, end in enumerate(("low", "high")):

@@ -141,8 +141,11 @@ log_likelihoods <- function(fit, x) {
     if (all(observed) && !is.null(fit$mass)) {
       posterior <- stats::predict(fit$mass, own)$posterior
       scores[rows, ] <- minus(log(posterior), log(fit$prior))
-      # An underflow has lost the size of the ratio, which W_c needs.
-      if (length(fit$counts) > 2 || all(posterior > 1e-300)) next
+      # An underflow has lost the size of the ratio, which W_c and the margins need.
+      lost <- rowSums(!(posterior > 1e-300)) > 0
+      if (!any(lost)) next
+      rows <- rows[lost]
+      own <- own[lost, , drop = FALSE]
     }
     if (!any(observed)) next
     metrics <- class_whiteners(fit, observed)

@@ -8,13 +8,14 @@ from sklearn.neighbors import KNeighborsClassifier
 
 import misclass as mc
 from misclass import rbridge
-from misclass.estimators import out_of_bag, percentiles
+from misclass.estimators import blended, out_of_bag, percentiles
 from misclass.rules.recipe import Recipe
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::misclass.DataWarning", "ignore::misclass.rbridge.RWarning"
 )
 
+ALWAYS_COMPARED = ["posteriors", "632+ (balanced, separate)", "blended (balanced, separate)"]
 CIRCLE = "Sex ~ FL + RW + CL + CW + BD"
 CRABS = "transform(MASS::crabs[seq(1, 200, 5), ], Sex = sex)"
 HOLED_CRABS = f"within({CRABS}, CW[seq(1, 40, 3)] <- BD[seq(1, 40, 3)] <- NA)"
@@ -52,7 +53,7 @@ def verdicts(result):
 def assert_agrees(result):
     assert result.ok, result
     found = verdicts(result)
-    assert (found[["posteriors", "632+ (balanced, separate)"]] == "pass").all(), result
+    assert (found[ALWAYS_COMPARED] == "pass").all(), result
 
 
 @pytest.fixture(scope="module")
@@ -87,6 +88,7 @@ def test_every_promised_quantity_is_compared(r, needs, flowers):
         "zero (ordinary, separate)",
         "percentile of D, low (balanced, separate)",
         "bca of apparent, high (ordinary, mixture)",
+        "adjusted_wilson, high (balanced, separate)",
         "632+ (ipred)",
     } <= set(verdicts(result).index)
     assert result.versions["R"] == r("as.character(getRversion())")[0]
@@ -96,6 +98,10 @@ def test_every_promised_quantity_is_compared(r, needs, flowers):
 
 def misweigh(monkeypatch):
     monkeypatch.setattr(out_of_bag, "WEIGHT", 0.6321)
+
+
+def oversmooth(monkeypatch):
+    monkeypatch.setattr(blended, "_SMOOTHING", 0.76)
 
 
 def drop_acceleration(monkeypatch):
@@ -111,6 +117,7 @@ def nudge_the_fit(monkeypatch):
     ("spoil", "quantity"),
     [
         (misweigh, "^632 "),
+        (oversmooth, "^blended"),
         (drop_acceleration, "^bca of D"),
         (nudge_the_fit, "^posteriors"),
     ],
