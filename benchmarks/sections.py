@@ -1,0 +1,303 @@
+"""One function for each section. Calls are timed whole, on one thread unless a table says so."""
+
+import subprocess
+import sys
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+
+import misclass as mc
+from benchmarks import batched
+from benchmarks.measure import (
+    duration,
+    figure,
+    in_new_process,
+    require_same,
+    row,
+    sample,
+    table,
+    time_of,
+    timed,
+    times_of,
+    verdict,
+)
+from benchmarks.peers import checked, in_mlxtend, in_r
+from misclass import _core
+from misclass.estimators.catalogue import ESTIMATORS
+from misclass.resampling import builtin
+from misclass.rules.likelihood import EM_TOLERANCE
+
+warnings.simplefilter("ignore", mc.DataWarning)
+
+# Rows, variables, resamples: the least ratios to the fastest package and to batched NumPy.
+TARGETS = {
+    (50, 5, 20_000): (3000, 6),
+    (500, 10, 4000): (500, 4),
+    (500, 30, 2000): (300, 3),
+    (20_000, 50, 400): (100, 1.5),
+}
+NEIGHBOURS = [
+    (20, 2, 20_000),
+    (37, 4, 15_000),
+    (71, 7, 25_000),
+    (200, 15, 5000),
+    (431, 9, 3500),
+    (613, 12, 4500),
+    (389, 27, 2300),
+    (701, 33, 1700),
+    (1000, 100, 500),
+    (5000, 20, 1000),
+    (15_013, 43, 500),
+    (24_001, 57, 300),
+]
+
+
+def fsb(X, y, n_resamples, rule=None, n_jobs=1):
+    options = {"n_resamples": n_resamples, "rule": rule, "n_jobs": n_jobs, "progress": False}
+    return partial(mc.error_rate, X, y, estimator="FSB", rng=1, **options)
+
+
+def _per_resample(X, y, size, others=(), turns=7):
+    """Seconds for us, for NumPy at the better of two batch sizes, and for each other (call, B)."""
+    batches = {size, min(size, max(batched.BATCH_ENTRIES // 16 // X.size, 400))}
+    baselines = [(partial(batched.lda_out_of_bag, X, y, batch), batch) for batch in batches]
+    calls, sizes = zip((fsb(X, y, size), size), *baselines, *others, strict=True)
+    ours, *rest = times_of(calls, turns) / sizes
+    return ours, min(rest[: len(batches)]), rest[len(batches) :]
+
+
+def peers():
+    tools = ("boot", "ipred", "mlxtend", "mlxtend, lsqr")
+    ratios = ("Over the fastest package", "Over lsqr", "Over NumPy")
+    table("Rows × variables", "B", "misclass", *tools, "NumPy", *ratios)
+    for (n, p, size), (over_packages, over_numpy) in TARGETS.items():
+        X, y = sample(n, p)
+        few, turns = (40, 5) if n < 5000 else (4, 3)
+        packages = [in_r("boot", X, y, few), in_r("ipred", X, y, few)]
+        packages += [in_mlxtend(X, y, few, solver) for solver in ("svd", "lsqr")]
+        checked("NumPy", partial(batched.lda_out_of_bag, X, y, size // 10), X, y, size // 10)
+        ours, numpy, theirs = _per_resample(X, y, size, [(call, few) for call in packages], turns)
+        row(
+            f"{n:,} × {p}",
+            f"{size:,}",
+            *map(duration, [ours, *theirs, numpy]),
+            verdict(min(theirs[:3]) / ours, least=over_packages),
+            verdict(theirs[3] / ours),
+            verdict(numpy / ours, least=over_numpy),
+        )
+
+
+def shapes():
+    table("Rows × variables", "B", "misclass", "NumPy", "Over NumPy")
+    for n, p, size in NEIGHBOURS:
+        ours, numpy, _ = _per_resample(*sample(n, p), size, turns=5 if n < 1000 else 3)
+        row(f"{n:,} × {p}", f"{size:,}", duration(ours), duration(numpy), verdict(numpy / ours))
+
+
+def rules():
+    table("Rule", "Time per resample", "Beside", "Its time", "Ratio")
+    for title, rule, g in (("QDA", mc.QDA(), 2), ("LDA, five classes", mc.LDA(), 5)):
+        X, y = sample(500, 10, g)
+        name = type(rule).__name__.lower()
+        ours, theirs = times_of([fsb(X, y, 4000, rule), in_r("boot", X, y, 40, name)]) / [4000, 40]
+        ratio = verdict(theirs / ours, "× as fast", least=100)
+        row(f"{title}, 500 × 10", duration(ours), f"boot with {name}", duration(theirs), ratio)
+    _circular_and_combined()
+    _maximum_likelihood()
+
+
+def _circular_and_combined(size=10_000):
+    X, y = sample(200, 24)
+    gappy = X.copy()
+    gappy[::3, 16:] = np.nan
+    lda = fsb(X, y, size)
+    # Refinement serves plain LDA alone, so also compare with the kernel that the others share.
+    unrefined = patch.object(builtin, "_FEWEST_TO_REFINE", np.inf)(lda)
+    calls = [fsb(X, y, size, mc.LDA(covariance="circular")), fsb(gappy, y, size, mc.ChungHan())]
+    circular, combined, *bases = times_of([*calls, lda, unrefined]) / size
+    for name, full, least, most in zip(
+        ("LDA", "LDA, refinement off"), bases, (3, None), (2, None), strict=True
+    ):
+        ratio = verdict(full / circular, "× as fast", least=least)
+        row("Circular LDA, 200 × 24", duration(circular), name, duration(full), ratio)
+        ratio = verdict(combined / full, "× the cost", most=most)
+        row("W_c on LDA, 200 × 24", duration(combined), name, duration(full), ratio)
+    for base, kind in (
+        (mc.QDA, "full"),
+        (mc.LDA, "diagonal"),
+        (mc.QDA, "diagonal"),
+        (mc.LDA, "circular"),
+        (mc.QDA, "circular"),
+    ):
+        rule, name = base(covariance=kind), f"{kind} {base.__name__}"
+        sizes = [size // 5 if kind == "circular" else size, size]
+        calls = [fsb(gappy, y, sizes[0], mc.ChungHan(rule)), fsb(X, y, size, rule)]
+        combined, alone = times_of(calls, 3) / sizes
+        ratio = verdict(combined / alone, "× the cost", most=2)
+        row(f"W_c on {name}, 200 × 24", duration(combined), name, duration(alone), ratio)
+
+
+def _maximum_likelihood(size=2000):
+    pbc = mc.datasets.load("pbc").dropna(subset="cirrhosis")
+    y = (pbc.pop("cirrhosis") == "yes").to_numpy().astype(int)
+    X, rule = pd.get_dummies(pbc, drop_first=True).to_numpy(float), mc.LDA(missing="ml")
+    counts = mc.resample(y, 25, rng=1)
+    theirs, error = timed(partial(batched.em_out_of_bag, X, y, counts, EM_TOLERANCE))
+    require_same("EM", mc.error_rate(X, y, estimator="zero", rule=rule, plan=counts), error, 1e-12)
+    ours, theirs = time_of(fsb(X, y, size, rule), 3) / size, theirs / len(counts)
+    ratio = verdict(theirs / ours, "× as fast", least=30)
+    row("Maximum likelihood, all of PBC", duration(ours), "EM in NumPy", duration(theirs), ratio)
+
+
+def calls():
+    table("Call", "Time", "Beside", "Its time", "Ratio")
+    X, y = sample(100, 5)
+    frame = pd.DataFrame(X, columns=list("abcde")).assign(group=np.array(["no", "yes"])[y])
+    both = [lambda: mc.assess(frame, "group", rng=1).interval, in_r("boot", X, y, 40)]
+    ours, theirs = times_of(both, 15) / [1, 4]
+    ratio = verdict(theirs / ours, least=1)
+    row("Default assess, 100 × 5", duration(ours), "10 resamples in boot", duration(theirs), ratio)
+    X, y = sample(500, 10)
+    both = [partial(mc.error_rate, X, y, estimator="loo"), in_r("loo", X, y, 20)]
+    ours, theirs = times_of(both, 15) / [1, 20]
+    ratio = verdict(theirs / ours, least=5)
+    row("Leave-one-out, 500 × 10", duration(ours), "lda(CV=TRUE)", duration(theirs), ratio)
+
+    command = [sys.executable, "-X", "importtime", "-m", "misclass", "--help"]
+    run = partial(subprocess.run, command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in run().stderr.splitlines()}
+    heavy = sorted(imported & {"numpy", "scipy", "pandas", "sklearn", "statsmodels", "matplotlib"})
+    print(
+        f"\n`misclass --help` takes {duration(time_of(run, 3))} and imports "
+        f"{', '.join(heavy) + ' (missed)' if heavy else 'no numerical library'}."
+    )
+
+
+def estimators():
+    X, y = sample(100, 5)
+    table("Estimator: LDA, 100 × 5, B = 2,000", "Time")
+    for name in ESTIMATORS:
+        call = partial(mc.error_rate, X, y, estimator=name, rng=1, n_jobs=1)
+        if name not in ("patnaik", "chung_han_n", "chung_han_c"):  # for quadratic rules
+            row(name, duration(time_of(call, 3)))
+
+    table("Vu's weight, 200 rows", "1 variable", "5 variables")
+    for sampling, sizes in (("separate", (100, 100)), ("mixture", 200)):
+        # In a new process, where no cache can help.
+        code = (
+            "weight = mc.theory.unbiased_weight\n"
+            f"print(timed(lambda: weight({sizes}, 0.1, {{}}))[0])"
+        )
+        times = [float(in_new_process(code.format(p))) for p in (1, 5)]
+        row(sampling, *(verdict(time, " s", most=1) for time in times))
+
+    X, y = sample(100, 6)
+    X[y == 1] *= 3
+    X[::3, 4:] = np.nan
+    methods = ("exact", "patnaik", "chung_han_n", "chung_han_c")
+    table("Plug-in with its bca interval: W_c, 100 × 6, B = 2,000", *methods)
+    for kind in ("full", "diagonal", "circular"):
+        rule = mc.ChungHan(mc.QDA(covariance=kind))
+        times = [timed(partial(_with_interval, X, y, rule, name))[0] for name in methods]
+        row(f"{kind} QDA", *map(duration, times))
+
+
+def _with_interval(X, y, rule, name):
+    result = mc.assess(X, y, rule=rule, estimators=name, rng=1, n_jobs=1)
+    return result.conf_int("bca", estimator=name)
+
+
+def threads():
+    table("Rows × variables", "B", "One thread", "Two", "Ratio", "The machine's own ratio")
+    square = np.ones((600, 600))
+    # Two matrix products need no Python, so they show what a second core is worth just now.
+    with ThreadPoolExecutor(2) as pool:
+        products = [partial(_two_products, square, mapping) for mapping in (map, pool.map)]
+        for n, p, size in (*TARGETS, (500, 30, 20_000), (20_000, 50, 2000)):
+            one, two = (fsb(*sample(n, p), size, n_jobs=n_jobs) for n_jobs in (1, 2))
+            turns = 15 if n * size < 3e6 else 7 if n * size < 2e7 else 3
+            require_same("Two threads", one(), two(), 0)
+            times = times_of([one, two, *products], turns)
+            ratio = verdict(times[0] / times[1], least=1.7 if p >= 30 else None)
+            own = verdict(times[2] / times[3])
+            row(f"{n:,} × {p}", f"{size:,}", *map(duration, times[:2]), ratio, own)
+
+
+def _two_products(square, mapping):
+    list(mapping(np.matmul, [square] * 2, [square] * 2))
+
+
+def scaling(n=2000, p=10, size=2000):
+    table(f"Call: {n:,} × {p}, B = {size:,}", "Time", "10 × rows", "10 × resamples")
+    cases = [(*sample(n, p), size), (*sample(10 * n, p), size), (*sample(n, p), 10 * size)]
+    options = {"rng": 1, "n_jobs": 1, "progress": False}
+
+    def whole(X, y, n_resamples):
+        return mc.assess(X, y, n_resamples=n_resamples, **options).interval
+
+    def one(name, X, y, n_resamples):
+        return mc.error_rate(X, y, estimator=name, n_resamples=n_resamples, **options)
+
+    names = mc.assess(*cases[0][:2], **options).table.index
+    runs = {"assess, with its interval": whole} | {name: partial(one, name) for name in names}
+    for title, run in runs.items():
+        base, *larger = times_of([partial(run, *case) for case in cases], 3)
+        row(title, duration(base), *(verdict(time / base) for time in larger))
+
+
+def memory():
+    table("Data", "Call", "Time", "Peak memory of the process", "Before the call")
+    for n, p, size, rule in (
+        (100_000, 20, 1000, "LDA()"),
+        (100_000, 20, 10_000, "LDA()"),
+        (60, 5000, 200, 'LDA(covariance="diagonal")'),
+        (60, 5000, 200, "LDA(shrinkage=0.2)"),
+        (60, 5000, 200, "LDA()"),
+    ):
+        code = (
+            f"X, y = sample({n}, {p})\n"
+            "mc.assess(*sample(50, 2)).interval\nbefore = peak_megabytes()\n"
+            f"run = lambda: mc.assess(X, y, rule=mc.{rule}, n_resamples={size}, progress=False)\n"
+            "print(timed(run)[0], peak_megabytes(), before)"
+        )
+        time, peak, before = map(float, in_new_process(code).split())
+        # One p × p matrix would add 8p² bytes.
+        peak = verdict(peak, " MB", most=500 if n > p else round(before + 8 * p**2 / 1e6))
+        call = f"assess, {rule}, B = {size:,}"
+        row(f"{n:,} × {p:,}", call, duration(time), peak, f"{figure(before)} MB")
+
+
+def interrupt():
+    table("Run", "Threads", "From Ctrl-C until the call and its threads have ended")
+    for title, data, options in (
+        ("LDA, 100,000 × 100", "sample(100_000, 100)", "n_resamples=10**4"),
+        ("QDA, 20,000 × 150", "sample(20_000, 150)", "rule=mc.QDA()"),
+        ("LDA, 1,000 × 400", "sample(1000, 400)", ""),
+        ("Shrunken LDA, 60 × 5,000", "sample(60, 5000)", "rule=mc.LDA(shrinkage=0.2)"),
+        ("LDA, 50 × 5", "sample(50, 5)", "n_resamples=10**7"),
+    ):
+        code = (
+            f"X, y = {data}\nrun = mc.error_rate\nfor n_jobs in (1, 2):\n"
+            f"    print(time_to_stop(lambda: run(X, y, n_jobs=n_jobs, progress=False, {options})))"
+        )
+        for n_jobs, time in enumerate(map(float, in_new_process(code).split()), 1):
+            row(title, n_jobs, verdict(time, " s", most=1))
+
+
+def kernels():
+    cases = list(TARGETS)[:3]
+    table("Kernel", *(f"{n:,} × {p}" for n, p, _ in cases))
+    code = (
+        f"from benchmarks.sections import fsb\nfor n, p, size in {cases}:\n"
+        "    call = fsb(*sample(n, p), size)\n    print(time_of(call) / size, call())"
+    )
+    found = []
+    for name in _core.AVAILABLE:
+        found.append(np.loadtxt(in_new_process(code, MISCLASS_KERNEL=name).splitlines()))
+        for ours, other in zip(found[0][:, 1], found[-1][:, 1], strict=True):
+            require_same(f"The {name} kernel", ours, other, 0)
+        row(name, *map(duration, found[-1][:, 0]))
