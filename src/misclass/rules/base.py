@@ -46,7 +46,7 @@ class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
         if not fresh:
             return super().__sklearn_clone__()
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        twin.__dict__ = vars(self).copy()
         return twin
 
     def __sklearn_tags__(self) -> Tags:
