@@ -1,0 +1,96 @@
+"""How often does compare's 95% interval hold the true difference between two fitted rules?
+
+    python studies/paired_coverage.py [TRIALS]
+
+Each trial draws a training sample and runs the default comparison. The truth is what the same
+rules, fitted to that sample, do on 20,000 new rows with the same missing patterns.
+"""
+
+import sys
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import misclass as mc
+
+NEW_ROWS = 20_000
+
+
+class Setting(NamedTuple):
+    sizes: tuple[int, ...]
+    means: list[float]
+    """Of the second class; a third lies as far on the other side of the first."""
+    spread: float = 1.0
+    """Of the second class."""
+    shape: str = "Gaussian"
+    complete: float = 1.0
+    """The share of rows that have the last three variables."""
+
+
+SETTINGS = {
+    "2 × 10 rows, 3 variables": Setting((10, 10), [1.5, 0, 0]),
+    "2 × 25 rows, 10 variables": Setting((25, 25), [2, *[0] * 9]),
+    "2 × 20 rows, no signal": Setting((20, 20), [0, 0, 0, 0]),
+    "2 × 100 rows, unequal spread": Setting((100, 100), [1, 0, 0, 0], spread=1.5),
+    "60 + 20 rows, log-normal": Setting((60, 20), [1, 1, 0, 0], shape="log-normal"),
+    "3 × 20 rows, t₃": Setting((20, 20, 20), [2, 1, 0], shape="t"),
+    "2 × 30 rows, ⅓ complete, weak block": Setting((30, 30), [1.5, 0, 0.5, 0, 0], complete=1 / 3),
+    "2 × 30 rows, ⅓ complete, strong block": Setting((30, 30), [0.5, 0, 1.5, 0, 0], complete=1 / 3),
+    "260 + 140 rows, ¾ complete": Setting((260, 140), [0.7, 0.3, 0.3, 0, 0], complete=3 / 4),
+}
+RULES = {
+    "LDA": mc.LDA(),
+    "QDA": mc.QDA(),
+    "diagonal LDA": mc.LDA(covariance="diagonal"),
+    "diagonal QDA": mc.QDA(covariance="diagonal"),
+    "complete rows": mc.LDA(missing="drop"),
+    "always-observed columns": mc.ChungHan(weight=0),
+    "W_c": mc.ChungHan(),
+    "maximum likelihood": mc.LDA(missing="ml"),
+}
+
+
+def draw(setting, scale, rng):
+    sizes = np.multiply(setting.sizes, scale)
+    y = np.repeat(np.arange(len(sizes)), sizes)
+    noise = rng.standard_normal((len(y), len(setting.means)))
+    if setting.shape == "t":
+        noise /= np.sqrt(rng.chisquare(3, (len(y), 1)) / 3)
+    elif setting.shape == "log-normal":
+        noise = np.exp(0.7 * noise)
+    X = noise * np.where(y == 1, setting.spread, 1)[:, None]
+    X += np.outer(np.array([0, 1, -1])[y], setting.means)
+    X[np.concatenate([np.arange(n) >= round(setting.complete * n) for n in sizes]), -3:] = np.nan
+    return X, y
+
+
+def trials(setting, count, rng):
+    """For each pair of rules in each trial: its name, the true difference, and the estimate."""
+    new, labels = draw(setting, NEW_ROWS // sum(setting.sizes), rng)
+    for _ in range(count):
+        X, y = draw(setting, 1, rng)
+        result = mc.compare(X, y, n_resamples=256, rng=rng, n_jobs=1)
+        errors = {name: 1 - RULES[name].fit(X, y).score(new, labels) for name in result.table.index}
+        for pair, found in result.differences.iterrows():
+            yield pair, errors[pair[0]] - errors[pair[1]], *found
+
+
+def main(count=500):
+    warnings.simplefilter("ignore", mc.DataWarning)
+    print("| Sample | Coverage | Worst pair | Mean width |\n| --- | --- | --- | --- |")
+    for seed, (name, setting) in enumerate(SETTINGS.items()):
+        found = pd.DataFrame(
+            trials(setting, count, np.random.default_rng(seed)),
+            columns=["pair", "truth", "estimate", "low", "high"],
+        )
+        held = found["truth"].between(found["low"], found["high"])
+        by_pair = held.groupby(found["pair"]).agg(["mean", "size"])
+        worst = by_pair["mean"][by_pair["size"] > count / 2].min()
+        width = (found["high"] - found["low"]).mean()
+        print(f"| {name} | {held.mean():.1%} | {worst:.1%} | {width:.3f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
