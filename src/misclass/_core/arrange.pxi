@@ -69,8 +69,8 @@ def arrange(
 ):
     """Fill a `Design`'s rows and columns, from two results of `sort_rows`.
 
-    `facts` gets a line for each class's centre, then the origin, each column's largest magnitude,
-    and its floor: the variance that could be `rounding` of its centres.
+    `facts` gets a line for each class's centre less the origin, then the origin, each column's
+    largest magnitude, and its floor: the variance that could be `rounding` of its centres.
     """
     cdef Arena arena = Arena()
     cdef Py_ssize_t n = len(X), p = rows.shape[1], length = n + SLACK, i, j
@@ -103,6 +103,8 @@ def arrange(
         for j in range(p):
             # The second bound keeps every score far from overflow.
             facts[g + 2, j] = max(rounding * facts[g + 2, j], 1e-40 * facts[g + 1, j]) ** 2
+            for k in range(g):
+                facts[k, j] -= facts[g, j]
         memset(&rows[n, 0], 0, SLACK * p * sizeof(double))
         for j in range(1 + p):
             memset(&columns[j, n], 0, SLACK * sizeof(double))

@@ -145,8 +145,20 @@ cdef class LoadedRule:
             suits = whiten(&rule, &found.white)
         return found if suits else None
 
-    def fit(self, priors, uint8_t[::1] predicted):
-        """Classify every row by the whole sample's fit, and return its status and rank."""
+    def is_sound(self):
+        """Whether one discriminant's fit to the whole sample is beyond doubt, and of full rank."""
+        cdef Arena arena = Arena()
+        cdef Rule rule = self.rule
+        cdef bint sound
+        if rule.n_parts > 1:
+            return False
+        prepare_call(&rule, None, self.checkpoint, 2, arena)
+        with nogil:
+            sound = fit_whole_sample(&rule)
+        return sound
+
+    def classify(self, priors, uint8_t[::1] predicted):
+        """Classify every row by the whole sample's fit, which must be sound."""
         cdef Arena arena = Arena()
         cdef Rule rule = self.rule
         cdef Outcomes outcomes
@@ -163,7 +175,6 @@ cdef class LoadedRule:
             classify_linear(&rule, 0, n, classes, 1)
             for i in range(n):
                 predicted[i] = classes.values[<Py_ssize_t>i * TILE]
-        return outcomes.status[0], outcomes.rank[0]
 
     def refit(
         self, const uint16_t[:, ::1] counts, priors, uint8_t[:, ::1] predicted, results,

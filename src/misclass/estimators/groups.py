@@ -1,6 +1,7 @@
 """The sets of rows that an error is given for: all, each class and each missing pattern."""
 
-from functools import cache, cached_property
+from functools import cached_property
+from operator import truediv
 from typing import Any
 
 import numpy as np
@@ -15,20 +16,26 @@ def ratio(top: Floats | Ints, bottom: Floats | Ints) -> Floats:
     return top / np.where(bottom > 0, bottom, np.nan)
 
 
-_identity = cache(np.eye)
-
-
 class Groups:
     def __init__(self, sample: Sample, prevalence: Floats | None) -> None:
         """With no `prevalence`, the overall error pools the rows."""
         self._sample = sample
         self.pooled = prevalence is None
         self.prevalence = sample.sizes / len(sample.y) if prevalence is None else prevalence
-        self.class_weights = self.prevalence / sample.sizes
-        self.row_weights = self.class_weights[sample.y]
         self.classes = slice(1, 1 + len(sample.classes))
         self.patterns = slice(self.classes.stop, self.classes.stop + len(sample.patterns))
-        self._in_class = _identity(len(sample.classes)).take(sample.y, axis=0)
+
+    @cached_property
+    def class_weights(self) -> Floats:
+        return self.prevalence / self._sample.sizes
+
+    @cached_property
+    def row_weights(self) -> Floats:
+        return self.class_weights[self._sample.y]
+
+    @cached_property
+    def _in_class(self) -> Floats:
+        return np.eye(len(self.prevalence)).take(self._sample.y, axis=0)
 
     @cached_property
     def _in_pattern(self) -> Any:
@@ -48,9 +55,10 @@ class Groups:
     def rates(self, wrong: Any, tested: Any = None) -> Floats:
         """Each group's error [..., groups], from each row's misses and trials [..., rows]."""
         if tested is None and wrong.ndim == 1 and self.pooled and len(self._sample.patterns) == 1:
-            misses = wrong @ self._in_class  # the commonest call, in a fifth of the steps
-            overall = sum(misses.tolist()) / len(wrong)
-            return np.array([overall, *(misses / self._sample.sizes).tolist(), overall])
+            # The commonest call, in a fifth of the steps.
+            misses = np.bincount(self._sample.y, wrong, len(self.prevalence)).tolist()
+            overall = sum(misses) / len(wrong)
+            return np.array([overall, *map(truediv, misses, self._sample.sizes.tolist()), overall])
         tested = np.ones(len(self._in_class)) if tested is None else tested
         trials = tested @ self._in_class
         errors = self.from_classes(ratio(wrong @ self._in_class, trials), trials)

@@ -41,22 +41,19 @@ class BuiltinRefitter:
         """
         self.sample, self._rule = sample, rule
         self.recipe = rule._recipe(sample.X, sample.classes, sample.columns)
-        self._proved = self._classes_if_plainly_sound()
-        self.notes = self._careful_notes if self._proved is None else []
+        self._sound = self._is_plainly_sound()
+        self.notes = [] if self._sound else self._careful_notes
 
     def __getstate__(self) -> dict[str, Any]:
         compiled = ("layout", "_loaded", "_whitening", "_wide")
         return {name: value for name, value in vars(self).items() if name not in compiled}
 
-    def _classes_if_plainly_sound(self) -> Ints | None:
+    def _is_plainly_sound(self) -> bool:
         if self.sample.patterns.has_gaps or len(self.recipe.parts) > 1 or self.layout is None:
-            return None
+            return False
         largest = self.layout.designs[0].largest
-        if self._loaded is None or min(largest) < 1e-50 or max(largest) > 1e50:
-            return None
-        predicted = np.empty(len(self.sample.y), np.uint8)
-        sound = self._loaded.fit(self.recipe.priors, predicted) == (_FITTED, len(largest))
-        return predicted.astype(np.intp) if sound else None
+        ordinary = min(largest) > 1e-50 and max(largest) < 1e50
+        return ordinary and self._loaded is not None and self._loaded.is_sound()
 
     @cached_property
     def _careful_notes(self) -> list[str]:
@@ -105,7 +102,11 @@ class BuiltinRefitter:
 
     @cached_property
     def predicted(self) -> Ints:
-        return best_class(self._scores) if self._proved is None else self._proved
+        if not self._sound or self._loaded is None:
+            return best_class(self._scores)
+        predicted = np.empty(len(self.sample.y), np.uint8)
+        self._loaded.classify(self.recipe.priors, predicted)
+        return predicted.astype(np.intp)
 
     @property
     def omission_order(self) -> Ints:

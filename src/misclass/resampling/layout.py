@@ -129,14 +129,14 @@ def _design(
     largest = facts[g + 1].tolist()
     if max(largest) > 1e150:  # the careful fit will refuse it, and the lines below could overflow
         return None
-    centres, floors = facts[:g] - facts[g], facts[g + 2]
+    centres, floors = facts[:g], facts[g + 2]
     if shape.structure == Structure.CANONICAL:
         floors = np.full(p, max(floors.max(), np.square(100 * ROUNDING * abs(columns[1:]).max())))
-        rows[:], centres, columns[1:] = hartley(rows), hartley(centres), hartley(columns[1:].T).T
+        rows[:], centres[:], columns[1:] = hartley(rows), hartley(centres), hartley(columns[1:].T).T
     start = None
     if shape.method == Method.EM and whole is not None:
         complete = np.diff(by_cell[1][: g + 1]) * sample.patterns.observed[0, shape.columns].all()
-        start = _warm_start(part, whole, complete, facts[:g] - whole.origin)
+        start = _warm_start(part, whole, complete, centres + (facts[g] - whole.origin))
     em_limits = likelihood.EM_TOLERANCE, likelihood.EM_RIDGE, likelihood.EM_ITERATIONS
     return Design(
         shape.structure,

@@ -202,7 +202,8 @@ class Tally:
         """For each replica."""
         if self.n_failed:
             return self.total(np.ones(len(self.batch_of)))
-        return replicas(np.bincount(np.arange(len(self._widths)) % BATCHES, self._widths))
+        batches = np.arange(len(self._widths)) % BATCHES
+        return replicas(np.bincount(batches, self._widths).astype(float))
 
     def total(self, values: Floats) -> Floats:
         """Replicas of the sum of a value that each resample has."""
