@@ -80,6 +80,12 @@ def test_any_number_of_columns(base, covariance, p):
     assert compare_paths(base(covariance=covariance), X, y, width=3, n_omitted=2)[1] == 0
 
 
+@pytest.mark.parametrize("p", [3, 9])
+@pytest.mark.parametrize("width", [1, 31, 32, 33, 56, 57, 63])
+def test_any_number_of_resamples(p, width):
+    assert compare_paths(LDA(), *gaussian((30, 101), p), width=width, n_omitted=1)[1] == 0
+
+
 @pytest.mark.parametrize("n_classes", [4, 5, 9, 130])
 def test_any_number_of_classes(n_classes):
     X, y = gaussian([4] * n_classes, 3)

@@ -77,7 +77,7 @@ def bootstrap(
     cdef int* widths = <int*>arena.bytes(n_blocks * sizeof(int))
     for number in range(n_blocks):
         widths[number] = span.widths[number]
-        has_tail |= widths[number] % STRIP != 0
+        has_tail |= needs_tail(widths[number])
     cdef uint32_t* stack = NULL
     if balanced:
         check_copies(copies, bounds, <int>run.sums.length)

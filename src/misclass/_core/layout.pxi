@@ -48,6 +48,8 @@ cdef struct Part:
     const int32_t* view_of_pattern
 
     Watch* watch
+    double* panels  # the products, kept from strip to strip; NULL if they are too many
+    bint panels_formed
     vec* strip  # planes × cells × features
     vec* moments  # the plane being fitted
     vec* reference  # the moments before any row was taken out
@@ -71,6 +73,7 @@ cdef enum:
     FAILED = 0
     DOUBTFUL = 1
     UNSETTLED = 2
+    MOST_PRODUCTS_KEPT = 256  # chunks of them, which then stay in cache
     PIVOTS = 4  # eliminated in one sweep
     RANK = 0
     LOG_DET = 1
@@ -143,6 +146,10 @@ cdef int make_room(Part* m, int n_planes, Arena arena) except -1:
     cdef Py_ssize_t p = m.p
     cdef int k
     m.strip = arena.take(n_planes * plane_size(m))
+    cdef Py_ssize_t n_products = (m.n // CHUNK + m.n_patterns * m.g) * <Py_ssize_t>m.n_features
+    m.panels, m.panels_formed = NULL, False
+    if n_planes == STRIP_PLANES and n_products <= MOST_PRODUCTS_KEPT:
+        m.panels = <double*>arena.bytes(n_products * CHUNK * sizeof(double))
     m.sizes = arena.take(m.g)
     m.means = arena.take(m.g * p)
     m.variances = arena.take(m.n_pools * p)

@@ -49,6 +49,11 @@ cdef struct Refitting:
     Py_ssize_t settled  # by refinement, in the last block
 
 
+cdef inline bint needs_tail(Py_ssize_t width) noexcept nogil:
+    """A last strip that is nearly full overlaps the one before, which is quicker than a copy."""
+    return width < STRIP or 0 < width % STRIP <= STRIP * 3 // 4
+
+
 cdef int refit_block(
     Refitting* work, const uint16_t* counts, uint8_t* predicted, Py_ssize_t width, Results results
 ) except -1 nogil:
@@ -61,6 +66,8 @@ cdef int refit_block(
     cdef int n_lanes
     work.settled = 0
     while at < width:
+        if width - at < STRIP and not needs_tail(width):
+            at = width - STRIP
         n_lanes = <int>min(<Py_ssize_t>STRIP, width - at)
         strip = Counts(counts + at, rule.order, width, tiles_for(n_lanes))
         classes = Classes(predicted + at, rule.order, width)
@@ -191,10 +198,10 @@ cdef class LoadedRule:
         if counts.shape[0] != n or predicted.shape[0] != n or predicted.shape[1] != width:
             raise ValueError("counts and predictions must both be rows × resamples")
         load_results(&found, results, width)
-        self.start(&work, priors, whitening, width % STRIP, arena)
+        self.start(&work, priors, whitening, needs_tail(width), arena)
         with nogil:
             refit_block(&work, &counts[0, 0], &predicted[0, 0], width, found)
-        return work.settled
+        return min(work.settled, width)
 
     cdef int start(
         self, Refitting* work, priors, Whitening whitening, bint has_tail, Arena arena

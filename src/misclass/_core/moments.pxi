@@ -1,6 +1,6 @@
 # Moments of a strip of resamples, as the matrix product of per-row products and counts.
 #
-# The products are formed a panel at a time and never stored whole, so memory stays O(np).
+# The products are formed a panel at a time, and kept only if they are few, so memory stays O(np).
 
 cdef struct Counts:
     # A strip's: row i of the sorted sample has them at `values + order[i] * stride`.
@@ -68,7 +68,7 @@ cdef void borrow_cell(Part* m, const Part* lender, int c, int n_planes) noexcept
 cdef int sum_moments(Part* m, const Part* lender, Counts counts, vec* room) except -1 nogil:
     """Fill `m.strip`. The moments of W_y's complete rows are among those of W_x, the lender."""
     cdef vec* weights = room
-    cdef double* panel = <double*>(room + CHUNK * STRIP_PLANES)
+    cdef double* panel = <double*>(room + CHUNK * STRIP_PLANES) if m.panels == NULL else m.panels
     cdef Py_ssize_t planes = plane_size(m)
     cdef const uint16_t* line
     cdef vec* sums
@@ -92,13 +92,16 @@ cdef int sum_moments(Part* m, const Part* lender, Counts counts, vec* room) exce
                     weights[i * STRIP_PLANES + s] = load_counts(line + s * LANES)
             f = 0
             while f < m.n_features:
-                form_panel(m, panel, f, start, n_rows)
+                if not m.panels_formed:
+                    form_panel(m, panel, f, start, n_rows)
                 add_panel(
                     panel, weights, n_rows, counts.n_tiles, sums + f, planes, start == m.bounds[c]
                 )
                 f += PANEL
+                panel += PANEL * CHUNK * (m.panels != NULL)
             start += n_rows
             spend(m.watch, <double>n_rows * m.n_features * STRIP_PLANES)
+    m.panels_formed = m.panels != NULL
     return 0
 
 

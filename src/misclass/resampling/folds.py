@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from misclass._arrays import Ints
+from misclass._core.memory import temporary
 from misclass.resampling.plan import Block, Plan, block_widths, stream, words
 
 
@@ -34,8 +35,11 @@ def _folds(strata: list[Ints], n_folds: int, n_repeats: int, seed: Ints) -> Ints
     for rows in strata:
         span, n = shuffled[:, n : n + len(rows)], n + len(rows)
         rng.permuted(span, axis=1, out=span)
-    counts = np.ones((n, n_repeats, n_folds), np.uint16)
-    counts[shuffled, np.arange(n_repeats)[:, None], np.arange(n) % n_folds] = 0
+    counts = temporary((n, n_repeats, n_folds), np.uint16)
+    counts.fill(1)
+    repeats, folds, step = np.arange(n_repeats)[:, None], np.arange(n) % n_folds, 2**16 // n + 1
+    for start in range(0, n_repeats, step):  # the indices take more room than the counts
+        counts[shuffled[start : start + step], repeats[start : start + step], folds] = 0
     return counts.reshape(n, -1)
 
 

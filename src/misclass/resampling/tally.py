@@ -12,8 +12,6 @@ from misclass._core import kernels
 from misclass.resampling.plan import BATCHES
 from misclass.resampling.refitter import Refits
 
-_MOST_FOR_32_BITS = 2**15  # resamples, whose counts have 16 bits
-
 
 class Sums(NamedTuple):
     out: Floats
@@ -75,7 +73,7 @@ def jackknife_se(values: Floats, kept: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class RowSums:
-    """The five `Sums`, each replicas × rows. They are kept as integers, in half the memory."""
+    """The five `Sums`, each replicas × rows. They are kept in the smallest integers that fit."""
 
     _sums: Ints
     _excess: Floats | float = 1.0
@@ -109,19 +107,19 @@ class Totals:
         self._valid: list[Bools] = []
         self._widths: list[int] = []
         self._influence: Floats | None = None
-        self._size, self._reason = 0, ""
+        self._ceiling, self._reason = 0, ""
 
     def add(self, block: BlockTally) -> None:
         if not self._valid:
-            self._by_row: Ints = np.zeros((1 + BATCHES, *block.by_row.shape[1:]), np.int32)
+            self._by_row: Ints = np.zeros((1 + BATCHES, *block.by_row.shape[1:]), np.uint16)
             if block.influence is not None:
                 self._influence = np.zeros((BATCHES, len(block.influence)))
-        self._size += len(block.valid)
-        if self._size > _MOST_FOR_32_BITS:
-            self._by_row = self._by_row.astype(np.int64, copy=False)
+        self._ceiling += int(block.by_row.max()) * len(block.widths)
+        if self._ceiling >= 256**self._by_row.itemsize:
+            self._by_row = self._by_row.astype(np.min_scalar_type(self._ceiling))
         if self._influence is not None:
             self._influence[len(self._widths) % BATCHES] += block.influence
-        for number, sums in enumerate(block.by_row, len(self._widths)):
+        for number, sums in enumerate(block.by_row.astype(self._by_row.dtype), len(self._widths)):
             self._by_row[1 + number % BATCHES] += sums
         self._widths += block.widths
         self._by_class.append(block.by_class)
