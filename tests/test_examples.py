@@ -42,10 +42,9 @@ def test_pages(page, request):
     text = (ROOT / page).read_text(encoding="utf-8")
     if any("rbridge" in line for line in text.splitlines() if line.startswith(">>> ")):
         request.getfixturevalue("needs")("MASS", "boot")
-    # A closing fence ends an example's output, as a blank line would.
-    examples = doctest.DocTestParser().get_doctest(
-        re.sub("(?m)^```.*", "", text), {}, page, page, 0
-    )
+    # An example's output ends at the closing fence, and not at a blank line.
+    text = re.sub("(?m)^```.*", "", re.sub(r"\n\s*\n", "\n", text))
+    examples = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=OPTIONS).run(examples)
     assert attempted
     assert not failed
