@@ -63,7 +63,8 @@ cdef inline void count_into(uint32_t* totals, const uint32_t* places, int count)
 cdef void draw_tile(Generator* state, uint32_t size, uint32_t* tile) noexcept nogil:
     """Ordinary resamples of a stratum, STREAMS of them side by side."""
     cdef uint32_t[DRAWS] drawn
-    cdef uint32_t left = size, batch, i, b
+    cdef uint32_t left = size, batch, i
+    cdef int b
     memset(tile, 0, <size_t>size * STREAMS * sizeof(uint32_t))
     while left:
         batch = min(left, <uint32_t>(DRAWS // STREAMS))
