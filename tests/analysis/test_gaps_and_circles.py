@@ -54,7 +54,7 @@ def test_a_circular_rule_has_its_assumption_tested_on_the_complete_rows(base):
     assert "Circularity" not in assess(X, y, base()).checks.index
 
 
-@pytest.mark.filterwarnings("ignore:.*resamples could not be fitted")
+@pytest.mark.filterwarnings("ignore:.*EM did not converge")
 def test_with_no_complete_row_circularity_is_said_to_be_untested():
     X, y = draw((20, 20), 4, seed=5)
     X[np.arange(40), np.arange(40) % 4] = np.nan
