@@ -1,0 +1,161 @@
+"""Turn studies/results into the tables and the plot of docs/choosing.md."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+RESULTS = Path(__file__).parent / "results"
+PAGE = Path(__file__).parents[1] / "docs" / "choosing.md"
+SETTING = ["population", "sizes"]
+OURS, WILSON_PLUS, WILSON_LOO = "adjusted_wilson:blended", "wilson:632+", "wilson:loo"
+TITLES = {
+    OURS: "`adjusted_wilson`",
+    WILSON_PLUS: "`wilson` on `632+`",
+    WILSON_LOO: "`wilson` on `loo`",
+}
+
+
+def wide(part, kind, figure, level=0.95):
+    """Settings × estimators or intervals, in the order of the study."""
+    table = pd.read_csv(RESULTS / f"{part}_{kind}.csv", dtype={"sizes": str, "estimator": str})
+    if kind == "intervals":
+        table = table[table["confidence_level"] == level]
+        table = table.assign(estimator=table["interval"] + ":" + table["estimator"])
+    return table.pivot_table(figure, SETTING, "estimator", sort=False)
+
+
+def relative(table, to):
+    return table.div(table[to], axis=0)
+
+
+def geometric_mean(values):
+    return np.exp(np.log(values).mean())
+
+
+def markdown(header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def targets():
+    def column(part):
+        ratio = relative(wide(part, "errors", "rmse"), "632+")["blended"]
+        coverage, width = (wide(part, "intervals", name) for name in ("coverage", "width"))
+        return [
+            f"{geometric_mean(ratio):.3f}",
+            f"{ratio.max():.3f}",
+            f"{coverage[OURS].min():.1%}",
+            f"{relative(width, WILSON_LOO)[OURS].mean():.3f}",
+        ]
+
+    names = [
+        "RMSE against `632+`, geometric mean",
+        "The same in the worst setting",
+        "Coverage of the 95% interval in the worst setting",
+        "Its width against `wilson` on `loo`, mean",
+    ]
+    goals = ["≤ 0.93", "≤ 1.10", "≥ 93%", "≤ 1"]
+    rows = zip(names, goals, column("reporting"), column("development"), strict=True)
+    return markdown(["Measure", "Target", "Reporting grid", "Development grid"], rows)
+
+
+def accuracy(part, base):
+    ratios, bias = relative(wide(part, "errors", "rmse"), base), wide(part, "errors", "bias")
+    rows = [
+        [
+            f"`{name}`",
+            f"{ratio.count()}",
+            *(f"{value:.3f}" for value in (geometric_mean(ratio), ratio.min(), ratio.max())),
+            f"{bias[name].mean():+.3f}",
+        ]
+        for name, ratio in ratios.items()
+    ]
+    header = ["Estimator", "Settings", f"RMSE against `{base}`", "Best", "Worst", "Mean bias"]
+    return markdown(header, rows)
+
+
+def levels():
+    rows = []
+    for name, title in TITLES.items():
+        found = [
+            wide("reporting", "intervals", "coverage", x)[name] for x in (0.8, 0.9, 0.95, 0.99)
+        ]
+        rows.append([title, *(f"{own.mean():.1%} ({own.min():.1%})" for own in found)])
+    return markdown(["Interval", "80%", "90%", "95%", "99%"], rows)
+
+
+def settings():
+    truth, rmse, bias = (wide("reporting", "errors", x) for x in ("true_error", "rmse", "bias"))
+    coverage, width = (wide("reporting", "intervals", x) for x in ("coverage", "width"))
+    columns = {
+        "True error": truth["blended"].map("{:.3f}".format),
+        "Bias": bias["blended"].map("{:+.3f}".format),
+        "RMSE": rmse["blended"].map("{:.3f}".format),
+        "Against `632+`": relative(rmse, "632+")["blended"].map("{:.2f}".format),
+        "Coverage": coverage[OURS].map("{:.1%}".format),
+        "Relative width": relative(width, WILSON_LOO)[OURS].map("{:.2f}".format),
+    }
+    table = pd.DataFrame(columns).reindex(rmse.index).reset_index()
+    return markdown(["Population", "Rows", *columns], table.to_numpy())
+
+
+def papers_intervals():
+    rows = []
+    for part, data in (("percentiles", "Complete"), ("chung_han", "Missing block")):
+        coverage, low = (wide(part, "intervals", x) for x in ("coverage", "too_low"))
+        for name, own in coverage.items():
+            labels = [f"`{word}`" for word in name.split(":")]
+            span = f"{own.min():.0%}–{own.max():.0%}"
+            rows.append([data, *labels, f"{own.mean():.0%}", span, f"{low[name].mean():.0%}"])
+    return markdown(["Data", "Interval", "Of", "Mean coverage", "Range", "Wholly too low"], rows)
+
+
+def plot():
+    ratios = relative(wide("reporting", "errors", "rmse"), "632+")
+    coverage = wide("reporting", "intervals", "coverage")
+    figure = Figure((9, 3.2), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    _strips(left, {name: ratios[name] for name in ("blended", "632", "bootstrap", "loo")}, 1)
+    left.set(xscale="log", xlabel="RMSE against 632+ (lower is better)")
+    left.set_xticks([0.7, 1, 1.5, 2, 3], ["0.7", "1", "1.5", "2", "3"])
+    left.minorticks_off()
+    _strips(right, {title.replace("`", ""): coverage[n] for n, title in TITLES.items()}, 0.95)
+    right.set(xlabel="Coverage of the 95% interval")
+    right.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    figure.savefig(PAGE.parent / "figures" / "choosing.png", dpi=110)
+
+
+def _strips(ax, columns, reference):
+    """A dot for each setting. The first strip, the default's, is in colour."""
+    ax.axvline(reference, color="black", linewidth=0.8)
+    for place, values in enumerate(columns.values()):
+        heights = place + np.linspace(-0.25, 0.25, len(values))
+        ax.plot(values, heights, "o", markersize=4, alpha=0.7, color="grey" if place else "#0072B2")
+    ax.set_yticks(range(len(columns)), list(columns))
+    ax.invert_yaxis()
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+TABLES = {
+    "targets": targets,
+    "estimators": lambda: accuracy("reporting", "632+"),
+    "levels": levels,
+    "settings": settings,
+    "mangku": lambda: accuracy("mangku", "632"),
+    "papers": papers_intervals,
+}
+
+
+def page():
+    """Each table follows a comment that names it."""
+    marked = re.compile(r"(<!-- table: (\w+) -->\n)(?:\|.*\n)*")
+    return marked.sub(lambda found: found[1] + TABLES[found[2]](), PAGE.read_text("utf-8"))
+
+
+def write_page():
+    PAGE.write_text(page(), "utf-8")
+    plot()
