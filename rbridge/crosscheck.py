@@ -296,11 +296,11 @@ def _bootstrap_rows(
         return
     yield from _estimate_rows(evidence, drawn["estimates"], suffix)
     if (theirs := drawn.get("headline")) is not None:
-        ends = (partial(_end, evidence, "adjusted_wilson", "blended", level, k) for k in (0, 1))
-        ours = (lambda: evaluate(evidence, "blended").error, *ends)
-        names = "blended", "adjusted_wilson, low", "adjusted_wilson, high"
-        for name, figure, found in zip(names, ours, theirs, strict=True):
-            yield _attempt(name + suffix, figure, found, tolerance)
+        ours = partial(evaluate, evidence, "blended")
+        yield _attempt("blended" + suffix, lambda: ours().error, theirs[0], tolerance)
+        for k, end in enumerate(("low", "high")):
+            limit = partial(_end, evidence, "adjusted_wilson", "blended", level, k)
+            yield _attempt(f"adjusted_wilson, {end}{suffix}", limit, theirs[1 + k], tolerance)
     for name, methods in drawn.get("intervals", {}).items():
         for method, ends in methods.items():
             for k, end in enumerate(("low", "high")):

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 from grids import EQUAL, cell, development, reporting
-from populations import circular
+from populations import circular, heavy, normal, skewed
 from stress import stress
 from tables import RESULTS, write_page
 
@@ -56,6 +56,19 @@ def chung_han():
     return cells, {**options, "block": [2, 3], "n_resamples": 256, "n_trials": 300}
 
 
+def large():
+    """Classes so nearly normal that only a large sample shows the bias of smoothing."""
+    shapes = {
+        "Gaussian Δ=2 p=2": normal(2, 2),
+        "t10 Δ=2 p=2": heavy(2, 2, 10),
+        "t20 Δ=1.5 p=2": heavy(1.5, 2, 20),
+        "log-normal σ=0.15 Δ=2 p=2": skewed(2, 2, 0.15),
+    }
+    cells = [cell(name, own, (n, n)) for name, own in shapes.items() for n in (300, 1000)]
+    options = {**DEFAULT, "estimators": ["blended", "632+"], "n_test": 100_000}
+    return cells, {**options, "n_resamples": 100, "n_trials": 1000}
+
+
 def canonical(population):
     turn = mc.canonical
     return mc.Gaussian(
@@ -72,6 +85,7 @@ PARTS = {
         development() + stress(),
         {**DEFAULT, "estimators": ["blended", "632+"], "n_resamples": 400, "n_trials": 500},
     ),
+    "large": large,
     "mangku": mangku,
     "percentiles": percentiles,
     "chung_han": chung_han,
