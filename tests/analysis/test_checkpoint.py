@@ -84,3 +84,12 @@ def test_other_formats_and_other_folders_are_refused(tmp_path):
     (tmp_path / "study.json").write_text(json.dumps({"format": 2}))
     with pytest.raises(mc.DataError, match="format 2"):
         study(tmp_path)
+
+
+def test_a_checkpoint_of_another_version_opens_with_a_warning(tmp_path):
+    first, manifest = study(tmp_path, n_trials=2), tmp_path / "study.json"
+    stored = json.loads(manifest.read_text())
+    stored["settings"]["misclass version"] = "0.0.1"
+    manifest.write_text(json.dumps(stored))
+    with pytest.warns(mc.DataWarning, match=r"begun by misclass 0\.0\.1"):
+        assert study(tmp_path, n_trials=2).table.equals(first.table)

@@ -14,12 +14,13 @@ import joblib
 import numpy as np
 from sklearn.base import clone
 
-from misclass._errors import DataError, listed
+from misclass._errors import DataError, listed, warn
 from misclass.analysis.scenario import Scenario
 from misclass.analysis.trials import Protocol, Trial
 from misclass.data.writing import write_atomically
 
 FORMAT = 1
+_VERSION = "misclass version"
 
 
 class Checkpoint:
@@ -59,7 +60,7 @@ class Checkpoint:
         """Record the settings, or refuse if the folder is another study's."""
         settings = {
             **settings,
-            "misclass version": version("misclass"),
+            _VERSION: version("misclass"),
             "sizes": [np.asarray(scenario.sizes).tolist() for scenario in scenarios],
             "rule": [_rule_mark(scenario.rule) for scenario in scenarios],
             "population": [_population_mark(protocol, scenario) for scenario in scenarios],
@@ -70,7 +71,13 @@ class Checkpoint:
         differing = [key for key, value in settings.items() if self._stored.get(key) != value]
         if "seed" in differing or "sizes" in differing:  # which change the rows that mark it
             differing = [key for key in differing if key != "population"]
-        if differing:
+        if differing == [_VERSION]:
+            warn(
+                f"The checkpoint in '{self._folder}' was begun by misclass "
+                f"{self._stored.get(_VERSION)}, and its finished trials are used as they stand. "
+                "To have every trial run by this version, name a new folder."
+            )
+        elif differing := [key for key in differing if key != _VERSION]:
             raise DataError(
                 f"The checkpoint in '{self._folder}' is of a study that differs in "
                 f"{listed(differing)}. Repeat its settings, or name a new folder."
