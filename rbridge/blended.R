@@ -1,4 +1,4 @@
-# The default estimate and its interval, for the overall error, as docs/choosing.md defines them.
+# The default estimate and its interval, for the overall error, as docs/estimators.md defines them.
 
 # Each row's share of misses when held out; NaN if it never was. `folds` is rows by training sets.
 cross_validate <- function(task, folds, prior) {

@@ -113,8 +113,8 @@ def check(
         with_distance=np.isfinite(evaluate_or_explain(evidence, "D").error),
         seed=options.seed % (2**31 - 1),
     )
-    rows = [*_fit_rows(evidence, theirs), *_leave_one_out_rows(evidence, theirs)]
-    tolerance, _ = _fit_tolerance(evidence, theirs["fit"])
+    tolerance, why = _fit_tolerance(evidence, theirs["fit"])
+    rows = [*_fit_rows(evidence, theirs, tolerance, why), *_leave_one_out_rows(evidence, theirs)]
     for scheme, drawn in zip(_SCHEMES, theirs["bootstraps"], strict=True):
         rows += _bootstrap_rows(replay, scheme, drawn, level, tolerance)
     if "ipred" not in versions:
@@ -157,8 +157,7 @@ def _scheme_for_r(scheme: Scheme, evidence: Evidence, has_ipred: bool) -> dict[s
 
 def _folds(planned: Evidence) -> Ints:
     """Rows × training sets, as the default estimate draws them for any plan of that size."""
-    plan = stratified_folds(planned, *blended.fold_options(planned))
-    return np.hstack([block.counts() for block in plan.blocks()])
+    return stratified_folds(planned, *blended.fold_options(planned)).at_once()[0]
 
 
 def _obstacle_row(quantity: str, count: int, obstacle: str) -> Row:
@@ -184,11 +183,12 @@ def _fit_tolerance(evidence: Evidence, fit: dict[str, Any]) -> tuple[float, str]
     return tolerance, why
 
 
-def _fit_rows(evidence: Evidence, theirs: dict[str, Any]) -> Iterator[Row]:
+def _fit_rows(
+    evidence: Evidence, theirs: dict[str, Any], tolerance: float, why: str
+) -> Iterator[Row]:
     sample, rule, fit = evidence.sample, evidence.refitter.rule, theirs["fit"]
     if fit["obstacle"]:
         yield _obstacle_row("fit by MASS", 1, fit["obstacle"][0])
-    tolerance, why = _fit_tolerance(evidence, fit)
     yield compared("priors", rule.priors_, fit["prior"])
     scale = np.broadcast_to(np.nanmax(np.abs(sample.X), axis=0), rule.means_.shape)
     yield compared("means", rule.means_, fit["means"], tolerance * scale)

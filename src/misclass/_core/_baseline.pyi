@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
 from misclass._arrays import Bools, Floats, Ints
-from misclass._core.design import Layout, Span
+from misclass._core.design import Layout, Results, Span
 
 SPARE_ROWS: int
 
@@ -44,11 +44,11 @@ class LoadedRule:
         counts: Ints,
         priors: Floats | None,
         predicted: Ints,
-        results: tuple[Ints, Floats, Ints],
+        results: Results,
         whitening: Whitening | None,
     ) -> int: ...
     def refit_omitting(
-        self, first: int, priors: Floats | None, predicted: Ints, results: tuple[Ints, Floats, Ints]
+        self, first: int, priors: Floats | None, predicted: Ints, results: Results
     ) -> None: ...
     def leave_one_out(
         self, first: int, priors: Floats | None, predicted: Ints, status: Ints

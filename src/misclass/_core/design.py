@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from misclass._arrays import Bools, Floats, Ints
 
+Results = tuple[Ints, Floats, Ints]
+"""Each resample's status, D² and rank."""
+
 
 class Structure(IntEnum):
     FULL = 0

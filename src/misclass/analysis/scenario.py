@@ -140,7 +140,8 @@ class Scenario:
         if self.block is not None:
             block, shares = self._lacking(draw.sample)
             views = [(every, 1 - shares), (~block, shares)][: 1 if complete_only else 2]
-        mass = np.sum([share for _, share in views], axis=0)
+        view_shares = np.array([share for _, share in views])
+        mass = view_shares.sum(axis=0)
         if self.has_formula(evidence):
             priors = self.population.priors
             errors = [self.population._errors(evidence.fits, seen)[0] for seen, _ in views]
@@ -158,7 +159,7 @@ class Scenario:
             errors = [
                 np.bincount(y, _classify(evidence, X, seen) != y) / counts for seen, _ in views
             ]
-        by_class = ratio(np.sum(np.multiply(errors, [share for _, share in views]), axis=0), mass)
+        by_class = ratio((view_shares * errors).sum(axis=0), mass)
         weights = evidence.groups.prevalence
         if evidence.groups.pooled and isinstance(self.sizes, int):
             weights = priors * mass / (priors * mass).sum()

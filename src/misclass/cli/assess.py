@@ -13,7 +13,7 @@ from misclass.cli.prediction import Prediction
 from misclass.cli.report import Report
 from misclass.cli.rule import RuleOptions
 from misclass.cli.source import Source
-from misclass.cli.values import comma_list
+from misclass.cli.values import estimator_list
 
 
 def assess(
@@ -46,7 +46,7 @@ def assess(
         table,
         target,
         rule=rule,
-        estimators=estimators if estimators in (None, "all") else comma_list(str(estimators)),
+        estimators=estimator_list(estimators),
         n_folds=folds,
         n_repeats=repeats,
         **resampling.arguments(table, target),

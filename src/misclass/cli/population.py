@@ -58,6 +58,7 @@ class PopulationOptions:
     def _one(self, distance: float, n_features: float) -> Any:
         import numpy as np
 
+        from misclass.rules.circular import from_first_row
         from misclass.rules.options import positive_definite
         from misclass.theory.checks import whole_number
 
@@ -70,8 +71,7 @@ class PopulationOptions:
         ]
         if len(by_lag) > 1 + p // 2:
             raise DataError(f"{p} variables on a circle take up to {p // 2} --correlations.")
-        lags = np.abs(np.subtract.outer(range(p), range(p)))
-        matrix = np.pad(by_lag, (0, p))[np.minimum(lags, p - lags)]
+        matrix = from_first_row(np.pad(by_lag, (0, p - len(by_lag))))
         positive_definite(matrix, 1, p, "--correlations")
         # Every variable differs equally, so that any missing block matters.
         means = np.outer([0, distance], np.ones(p)) * np.sqrt(matrix[0].sum() / p)

@@ -14,7 +14,7 @@ from misclass.cli.population import PopulationOptions, numbers
 from misclass.cli.report import Report
 from misclass.cli.rule import RuleOptions
 from misclass.cli.source import Source
-from misclass.cli.values import comma_list
+from misclass.cli.values import comma_list, estimator_list
 
 _PATIENCE = 10  # seconds to reach a scheduler, and again for its first worker
 
@@ -71,7 +71,7 @@ def simulate(
             populations,
             {name: given if len(given) > 1 else given[0] for name, given in counts.items()},
             rule=rule_options.build(table, labels)[0],
-            estimators=estimators if estimators in (None, "all") else comma_list(str(estimators)),
+            estimators=estimator_list(estimators),
             intervals=None if intervals is None else comma_list(intervals),
             n_trials=trials,
             block=block,

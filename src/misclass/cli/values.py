@@ -13,6 +13,10 @@ def comma_list(text: str) -> list[str]:
     return [item.strip() for item in items if item.strip()]
 
 
+def estimator_list(text: str | None) -> list[str] | str | None:
+    return text if text is None or text == "all" else comma_list(text)
+
+
 def shares(flag: str, text: str | None, table: Any, target: str) -> Any:
     """Class probabilities as a word, a list or a mapping, for the library to check."""
     if text is None or text.isalpha():

@@ -17,7 +17,7 @@ import numpy as np
 
 from misclass._arrays import Floats
 from misclass.estimators.counting import fold_tally
-from misclass.estimators.estimate import Estimate, NotApplicable
+from misclass.estimators.estimate import NO_ROW_TO_TEST, Estimate, NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.margins import moved_to, normal_fit
 from misclass.estimators.out_of_bag import mean_row_errors, no_information_error, row_errors
@@ -51,7 +51,7 @@ def parts(evidence: Evidence) -> Parts:
 def _parts(evidence: Evidence) -> Parts:
     groups, out_of_bag = evidence.groups, mean_row_errors(evidence)
     if np.isnan(out_of_bag[0, 0]):
-        raise NotApplicable("found no row to test in some class. Use more resamples.")
+        raise NotApplicable(NO_ROW_TO_TEST)
     held_out, folds = _cross_validated(evidence)
     normal, wrong = normal_fit(evidence), evidence.refitter.predicted != evidence.sample.y
     smoothing = groups.rates(normal.trust[evidence.sample.y] * (normal.misses - wrong))

@@ -11,7 +11,7 @@ from misclass._arrays import Bools, Floats, Ints
 from misclass._errors import DataError
 from misclass.estimators import counting, optimism, out_of_bag, parametric, posterior, smoothing
 from misclass.estimators.blended import blended
-from misclass.estimators.estimate import Estimate, NotApplicable, joined
+from misclass.estimators.estimate import NO_ROW_TO_TEST, Estimate, NotApplicable, joined
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.parametric_bootstrap import parametric_bootstrap
 from misclass.estimators.plug_in import plug_in, plug_in_of_resamples
@@ -130,7 +130,7 @@ def _explained(estimate: Estimate, evidence: Evidence) -> Estimate:
         note = joined(estimate.note, estimate.caution)
         return Estimate(errors, estimate.mc_se, note, estimate.caution)
     if np.isnan(estimate.error):
-        raise NotApplicable("found no row to test in some class. Use more resamples.")
+        raise NotApplicable(NO_ROW_TO_TEST)
     outside = np.abs(errors - 0.5) > 0.5 + 1e-12
     caution = joined(estimate.caution, "Held to the range 0 to 1." if outside[0] else "")
     notes = [estimate.note, caution]

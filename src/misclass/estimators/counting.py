@@ -61,11 +61,11 @@ def stratified_folds(evidence: Evidence, n_folds: int, n_repeats: int, seed: int
 
 
 def fold_tally(evidence: Evidence, n_folds: int, n_repeats: int, seed: int) -> Tally:
-    plan = stratified_folds(evidence, n_folds, n_repeats, seed)
-    return evidence.once(
-        ("folds", n_folds, n_repeats, seed),
-        lambda: evidence.tally(plan, "Cross-validation", keep_priors=True),
-    )
+    def gather() -> Tally:
+        plan = stratified_folds(evidence, n_folds, n_repeats, seed)
+        return evidence.tally(plan, "Cross-validation", keep_priors=True)
+
+    return evidence.once(("folds", n_folds, n_repeats, seed), gather)
 
 
 def jackknife(evidence: Evidence) -> Estimate:

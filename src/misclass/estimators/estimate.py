@@ -9,6 +9,8 @@ from misclass._errors import DataError
 from misclass.estimators.groups import ratio
 from misclass.resampling.tally import Tally
 
+NO_ROW_TO_TEST = "found no row to test in some class. Use more resamples."
+
 
 class NotApplicable(DataError):
     """A method's assumptions fail. The message, reason and then remedy, follows its name."""

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from misclass.estimators import blended
 from misclass.estimators.catalogue import evaluate
-from misclass.estimators.estimate import NotApplicable
+from misclass.estimators.estimate import NO_ROW_TO_TEST, NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.parametric import linear_rule
 from misclass.estimators.percentiles import METHODS, percentile_interval
@@ -43,7 +43,7 @@ def _error_and_size(evidence: Evidence, name: str, group: int) -> tuple[float, f
     size = evidence.sample.sizes[group - 1] if group else evidence.groups.effective_size
     error = float(evaluate(evidence, name).errors[group])
     if np.isnan(error):
-        raise NotApplicable("found no row to test in some class. Use more resamples.")
+        raise NotApplicable(NO_ROW_TO_TEST)
     return error, float(size)
 
 

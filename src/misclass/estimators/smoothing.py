@@ -50,8 +50,8 @@ def bolstered(evidence: Evidence) -> Estimate:
         return _bolstered_by_drawing(evidence, widths[:, None] * units)
     for observed, rows in sample.patterns:
         widths[rows] *= np.linalg.norm(_slopes(fits, observed) * units)
-    scores = fits.scores(sample.X)[0]
-    found = (scores[:, 1] - scores[:, 0]) * (2 * sample.y - 1)
+    found = margins(evidence)
+    assert found is not None
     return Estimate.fixed(evidence.groups.rates(_normal_misses(evidence, found, widths)))
 
 

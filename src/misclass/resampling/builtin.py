@@ -8,7 +8,7 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass._core import kernels
-from misclass._core.design import Layout, Span, Status
+from misclass._core.design import Layout, Results, Span, Status
 from misclass._core.memory import temporary
 from misclass.data.sample import Sample
 from misclass.resampling.engine import checkpoint
@@ -25,9 +25,6 @@ _CAREFUL_ENTRIES = 2**19
 # Refinement repays its two passes over the rows from so many variables, and rows for each.
 _FEWEST_TO_REFINE, _ROWS_TO_REFINE = 8, 4
 _FITTED, _FAILED, _DOUBTFUL, _NOT_CONVERGED = (status.value for status in Status)
-
-Results = tuple[Ints, Floats, Ints]
-"""Each resample's status, D² and rank."""
 
 
 class BuiltinRefitter:

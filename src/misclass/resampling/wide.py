@@ -7,7 +7,7 @@ those are standardised, a refit needs nothing but their inner products.
 import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
-from misclass._core.design import Status
+from misclass._core.design import Results, Status
 from misclass.data.sample import Sample
 from misclass.resampling.engine import checkpoint
 from misclass.rules.covariance import SMALLEST_EIGENVALUE, reciprocal
@@ -35,13 +35,7 @@ class WideLDA:
         self._squares = np.square(self._centred)
         self._floors = np.square(100 * ROUNDING * np.abs(centres).max(axis=0))
 
-    def refit(
-        self,
-        counts: Ints,
-        priors: Floats | None,
-        predicted: Ints,
-        results: tuple[Ints, Floats, Ints],
-    ) -> None:
+    def refit(self, counts: Ints, priors: Floats | None, predicted: Ints, results: Results) -> None:
         step = max(1, _ENTRIES_AT_ONCE // (len(self._basis) ** 2 + self._basis.shape[1]))
         for start in range(0, counts.shape[1], step):
             span = slice(start, start + step)

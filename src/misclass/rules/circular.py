@@ -56,7 +56,7 @@ def pool_mirrored(variances: Floats) -> Floats:
     return (variances + variances[..., mirror(variances.shape[-1])]) / 2
 
 
-def _from_first_row(first_row: Floats) -> Floats:
+def from_first_row(first_row: Floats) -> Floats:
     p = first_row.shape[-1]
     gaps = np.abs(np.subtract.outer(np.arange(p), np.arange(p)))
     return first_row[..., np.minimum(gaps, p - gaps)]
@@ -68,12 +68,12 @@ def _means_by_lag(matrix: Floats) -> Floats:
 
 
 def circulant_matrix(eigenvalues: Floats) -> Floats:
-    return _from_first_row(np.fft.ifft(eigenvalues, axis=-1).real)
+    return from_first_row(np.fft.ifft(eigenvalues, axis=-1).real)
 
 
 def nearest_circulant(matrix: Floats) -> Floats:
     """The circulant that is likeliest, given this sample covariance."""
-    return _from_first_row(_means_by_lag(matrix))
+    return from_first_row(_means_by_lag(matrix))
 
 
 def circulant_eigenvalues(matrix: Floats) -> Floats:

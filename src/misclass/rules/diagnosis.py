@@ -36,13 +36,9 @@ def check_fit(
     return fits, notes
 
 
-def beyond_squaring(largest: Floats) -> NDArray[np.bool_]:
-    """From each column's largest magnitude."""
-    return (largest > _LARGEST) | ((largest < _SMALLEST) & (largest > 0))
-
-
 def _require_ordinary_magnitudes(X: Floats, names: NDArray[Any]) -> None:
-    extreme = beyond_squaring(np.fmax.reduce(np.abs(X), axis=0))
+    largest = np.fmax.reduce(np.abs(X), axis=0)
+    extreme = (largest > _LARGEST) | ((largest < _SMALLEST) & (largest > 0))
     if extreme.any():
         raise DataError(
             f"The values of {listed(names[extreme])} reach beyond {_LARGEST:g} or stay below "
