@@ -2,11 +2,21 @@
 
 import numpy as np
 import pytest
-from resampling.cases import SEED, compare_paths, drawn, gaussian, sample_of, variant, with_gaps
+from resampling.cases import (
+    SEED,
+    assert_same,
+    compare_paths,
+    drawn,
+    gaussian,
+    sample_of,
+    variant,
+    with_gaps,
+)
 from sklearn.base import clone
 
 from misclass import LDA, QDA, ChungHan, _core
 from misclass.resampling.builtin import BuiltinRefitter
+from misclass.resampling.refitter import Refits
 
 pytestmark = pytest.mark.filterwarnings("ignore::misclass.DataWarning")
 KNOWN = 0.6 * np.eye(4) + 0.4
@@ -132,6 +142,7 @@ AWKWARD = {
         (QDA(), None),
         (LDA(covariance="diagonal"), None),
         (LDA(covariance="circular"), None),
+        (QDA(covariance="circular"), None),
         (ChungHan(), "block"),
         (LDA(missing="ml"), "monotone"),
     ],
@@ -149,6 +160,43 @@ def test_classes_far_apart(rule):
     X, y = gaussian((20, 20, 20), 3)
     X[y == 0] += 1e6
     compare_paths(rule, X, y)
+
+
+def _at_odds(rule, seed):
+    """The incomplete rows have three times the others' spread, so the likelihood has two peaks."""
+    rng = np.random.default_rng(seed)
+    X, y = rng.standard_normal((160, 4)), np.arange(160) % 2
+    X[80:] *= 3
+    X[80:, :2] = np.nan
+    if not isinstance(rule, ChungHan):
+        X[120:] = X[120:, ::-1]
+    return X + 0.5 * y[:, None], y
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "rule",
+    [
+        LDA(missing="ml"),
+        QDA(missing="ml"),
+        LDA(covariance="circular", missing="ml"),
+        ChungHan(LDA(covariance="circular")),
+    ],
+    ids=str,
+)
+def test_resamples_reach_the_peak_that_fit_reaches(rule, seed):
+    X, y = _at_odds(rule, seed)
+    refitter = BuiltinRefitter(clone(rule), sample_of(X, y))
+    counts = drawn(refitter.sample, 12)
+    careful = refitter.recipe.fit(X, y, counts.T.astype(float))
+    assert careful.valid.any()
+    assert_same(refitter.refit(counts, SEED), Refits(careful.predict(X).T, careful.valid))
+
+
+def test_em_starts_warm_where_that_is_safe():
+    X, y = gaussian((60, 60), 4)
+    refitter = BuiltinRefitter(LDA(missing="ml"), sample_of(with_gaps(X, "scattered"), y))
+    assert refitter.layout.designs[0].start is not None
 
 
 def test_singular_resamples_are_fitted_in_their_subspace():
@@ -232,7 +280,7 @@ def test_each_row_under_both_labels(rule):
 @pytest.mark.parametrize("name", _core.AVAILABLE)
 @pytest.mark.parametrize(
     ("rule", "pattern"),
-    [(LDA(), None), (LDA(covariance="circular"), None), (LDA(missing="ml"), "scattered")],
+    [(LDA(), None), (LDA(covariance="diagonal"), None), (LDA(missing="ml"), "scattered")],
     ids=str,
 )
 def test_distances_agree_to_rounding(name, rule, pattern):

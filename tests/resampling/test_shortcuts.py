@@ -4,7 +4,17 @@ import pickle
 
 import numpy as np
 import pytest
-from resampling.cases import SEED, assert_same, compare_paths, drawn, gaussian, sample_of, variant
+from resampling.cases import (
+    SEED,
+    assert_same,
+    compare_paths,
+    drawn,
+    gaussian,
+    sample_of,
+    variant,
+    with_gaps,
+)
+from sklearn.base import clone
 
 from misclass import LDA, QDA, ChungHan, DataError, _core, error_rate
 from misclass.resampling import builtin, folds
@@ -31,7 +41,7 @@ def refined_share(rule, X, y, counts=None, mixture=False):
     fit, valid = careful.gaussians[0], found.valid
     np.testing.assert_array_equal(found.rank[valid], fit.rank[valid])
     results = builtin._undecided(counts.shape[1])
-    settled = refitter._loaded.refit(
+    settled, *_ = refitter._loaded.refit(
         counts, refitter.recipe.priors, found.predicted, results, refitter._whitening
     )
     if settled == counts.shape[1]:
@@ -129,13 +139,15 @@ def test_leave_one_out_of_every_row(name, base, sizes, p, outlier):
     np.testing.assert_array_equal(found, np.diagonal(careful.predict(X[rows])))
 
 
-def test_a_sound_sample_is_not_fitted_with_care_until_that_is_wanted():
-    X, y = gaussian((20, 20), 3)
-    refitter = BuiltinRefitter(LDA(), sample_of(X, y))
+@pytest.mark.parametrize("rule", [LDA(), ChungHan(), ChungHan(QDA(covariance="circular"))], ids=str)
+def test_a_sound_sample_is_not_fitted_with_care_until_that_is_wanted(rule):
+    X, y = gaussian((20, 20), 4)
+    X = with_gaps(X, "block" if isinstance(rule, ChungHan) else None)
+    refitter = BuiltinRefitter(clone(rule), sample_of(X, y))
     refitter.omit(range(40), SEED, own=True)
     assert not hasattr(refitter._rule, "classes_")
     np.testing.assert_array_equal(
-        pickle.loads(pickle.dumps(refitter)).rule.predict(X), LDA().fit(X, y).predict(X)
+        pickle.loads(pickle.dumps(refitter)).rule.predict(X), clone(rule).fit(X, y).predict(X)
     )
 
 
@@ -153,6 +165,22 @@ def test_what_the_careful_fit_refuses_is_still_refused(rule, sizes, scale, messa
     X, y = gaussian(sizes, 3)
     with pytest.raises(DataError, match=message):
         error_rate(X * scale, y, rule=rule, estimator="apparent")
+
+
+@pytest.mark.parametrize(
+    ("base", "n_complete", "message"),
+    [
+        (QDA(), 3, "full rank"),
+        (QDA(covariance="circular"), 1, "needs at least 2"),
+        (LDA(), 0, "0 rows"),
+    ],
+    ids=str,
+)
+def test_too_few_complete_rows_are_still_refused(base, n_complete, message):
+    X, y = gaussian((12, 12), 4)
+    X[np.flatnonzero(y)[n_complete:], 2:] = np.nan
+    with pytest.raises(DataError, match=message):
+        error_rate(X, y, rule=ChungHan(base), estimator="apparent")
 
 
 def test_many_rows_in_a_class():

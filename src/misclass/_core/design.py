@@ -55,6 +55,40 @@ class Design(NamedTuple):
     view_of_pattern: Ints
 
 
+class RingBlock(NamedTuple):
+    """A block's place on the circle. ring_layout.pxi explains this and `Ring`."""
+
+    sectors: list[tuple[int, int]]
+    stride: int
+    to_lags: Floats
+    from_lags: Floats
+    entries: Ints
+    n_with_block: int
+    lag_bounds: Ints
+    lag_entries: Ints
+    lag_weights: Floats
+
+
+class Ring(NamedTuple):
+    """A two-class circular rule, or W_c on one."""
+
+    n_columns: int
+    quadratic: bool
+    shrinkage: float
+    bounds: list[int]
+    table: Floats
+    closeness: Floats
+    length: float
+    """Of the table's longest row, times its closeness."""
+    units: Floats
+    floor: float
+    allowance: float
+    block: RingBlock | None
+    to_kept: Floats | None
+    from_kept: Floats | None
+    relaxation: float
+
+
 class Layout(NamedTuple):
     """A rule: one design, or W_x and W_y."""
 
@@ -66,6 +100,7 @@ class Layout(NamedTuple):
     weight: float
     cutoff: float
     tie: float
+    ring: Ring | None
 
 
 class Span(NamedTuple):

@@ -7,10 +7,16 @@
 
 cdef bint fit_whole_sample(Rule* rule) except -1 nogil:
     """Whether it is beyond doubt, and of full rank."""
-    cdef const Part* m = &rule.parts[0]
-    take_whole_sample(&rule.parts[0])
+    cdef const Part* m
+    cdef int k
+    for k in range(rule.n_parts):
+        take_whole_sample(&rule.parts[k])
     fit_rule(rule)
-    return lane(in_play(m), 0) > 0 and lane(m.metrics.summary[RANK], 0) == m.p
+    for k in range(rule.n_parts):
+        m = &rule.parts[k]
+        if not (lane(in_play(m), 0) > 0 and lane(m.metrics.summary[RANK], 0) == m.p):
+            return False
+    return True
 
 
 cdef inline void deviations(const Part* m, int row, int own, int k, vec* found) noexcept nogil:

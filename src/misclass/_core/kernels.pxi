@@ -19,6 +19,10 @@ from misclass._core.lanes cimport (
     load_counts, logarithm, magnitude, multiply_coarsely, ones_in, prefetch, reciprocal, scale_bits,
     splat, square_root, store_above, store_classes, store_floats, sum_coarsely, vec, widened,
 )
+from misclass._core.reals cimport (
+    absolute, entry, exceeding, filled, fvec, invert_fvec, invert_vec, keep_in_register, lanes_in,
+    log_of, most, root_of, signs_double, signs_float, weigh_double, weigh_float,
+)
 
 import misclass._core.memory as memory
 
@@ -37,6 +41,12 @@ include "pair.pxi"
 include "downdate.pxi"
 include "coarse.pxi"
 include "refine.pxi"
+include "reals.pxi"
+include "ring_layout.pxi"
+include "ring_fit.pxi"
+include "ring_gaps.pxi"
+include "ring.pxi"
+include "sieve.pxi"
 include "loaded.pxi"
 include "tally.pxi"
 include "bootstrap.pxi"

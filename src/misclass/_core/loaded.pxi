@@ -45,6 +45,7 @@ cdef struct Refitting:
     Rule rule
     const Whitened* white  # NULL without refinement
     Refinement state
+    Sieve sieve
     uint16_t* tail  # counts and then classes for a strip that is not full
     Py_ssize_t settled  # by refinement, in the last block
 
@@ -65,6 +66,8 @@ cdef int refit_block(
     cdef bint done
     cdef int n_lanes
     work.settled = 0
+    if work.sieve.ring != NULL:
+        return sieve_block(rule, &work.sieve, counts, predicted, results.status, width, work.tail)
     while at < width:
         if width - at < STRIP and not needs_tail(width):
             at = width - STRIP
@@ -110,6 +113,7 @@ cdef class LoadedRule:
 
     cdef Arena arena
     cdef Rule rule
+    cdef Ring ring  # of no rows, if the layout has none
     cdef object checkpoint
 
     def __cinit__(self, layout, checkpoint):
@@ -136,6 +140,10 @@ cdef class LoadedRule:
             rule.n_parts == 1 and m.structure == FULL and not m.shrinkage and m.n_patterns == 1
             and not m.has_gaps and m.trained[0]
         )
+        if layout.ring is not None:
+            load_ring(&self.ring, layout.ring, self.arena)
+            if self.ring.n != m.n or m.g != 2:
+                raise ValueError("the ring is of another sample")
 
     def whitening(self):
         """What lets `refit` use refinement; None unless the rule, sample and build suit that."""
@@ -153,12 +161,10 @@ cdef class LoadedRule:
         return found if suits else None
 
     def is_sound(self):
-        """Whether one discriminant's fit to the whole sample is beyond doubt, and of full rank."""
+        """Whether the fit to the whole sample is beyond doubt, and of full rank."""
         cdef Arena arena = Arena()
         cdef Rule rule = self.rule
         cdef bint sound
-        if rule.n_parts > 1:
-            return False
         prepare_call(&rule, None, self.checkpoint, 2, arena)
         with nogil:
             sound = fit_whole_sample(&rule)
@@ -189,7 +195,8 @@ cdef class LoadedRule:
     ):
         """Refit to each column of `counts` (rows × resamples) and classify every row.
 
-        Returns the number of resamples that refinement settled.
+        Returns how many resamples refinement settled, then the ring in single precision, and the
+        ring in double. The ring gives a status alone.
         """
         cdef Arena arena = Arena()
         cdef Refitting work
@@ -201,20 +208,26 @@ cdef class LoadedRule:
         self.start(&work, priors, whitening, needs_tail(width), arena)
         with nogil:
             refit_block(&work, &counts[0, 0], &predicted[0, 0], width, found)
-        return min(work.settled, width)
+        cdef const Py_ssize_t* by_stage = work.sieve.settled
+        return min(work.settled, width), by_stage[<int>ROUGH], by_stage[<int>EXACT]
 
     cdef int start(
         self, Refitting* work, priors, Whitening whitening, bint has_tail, Arena arena
     ) except -1:
         memset(work, 0, sizeof(Refitting))
         work.rule = self.rule
-        prepare_call(&work.rule, priors, self.checkpoint, STRIP_PLANES, arena)
+        begin_call(&work.rule, priors, self.checkpoint, arena)
+        if self.ring.n:
+            work.sieve.ring, work.sieve.arena = &self.ring, <void*>arena
+            make_ring_room(&work.sieve.room, &self.ring, arena)
+        else:
+            make_rule_room(&work.rule, STRIP_PLANES, arena)
         if whitening is not None:
             if whitening.owner is not self:
                 raise ValueError("the whitening is of another sample")
             work.white = &whitening.white
             make_refinement(&work.state, &work.rule.parts[0], arena)
-        if has_tail:
+        if has_tail or self.ring.n:
             work.tail = <uint16_t*>arena.bytes(<Py_ssize_t>self.rule.parts[0].n * STRIP * 3)
         return 0
 

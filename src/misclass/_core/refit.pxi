@@ -39,16 +39,24 @@ cdef inline uint8_t* classes_of(Classes classes, int row) noexcept nogil:
 
 cdef int prepare_call(Rule* rule, priors, checkpoint, int n_planes, Arena arena) except -1:
     """Give a copy of a loaded rule its own room to work in."""
+    begin_call(rule, priors, checkpoint, arena)
+    return make_rule_room(rule, n_planes, arena)
+
+
+cdef int begin_call(Rule* rule, priors, checkpoint, Arena arena) except -1:
+    rule.watch, rule.priors, rule.room = Watch(0, <void*>checkpoint), NULL, NULL
+    if priors is not None:
+        rule.priors = arena.doubles(priors, rule.parts[0].g)
+    return 0
+
+
+cdef int make_rule_room(Rule* rule, int n_planes, Arena arena) except -1:
     cdef Part* m = &rule.parts[0]
     cdef Py_ssize_t n_terms = 0 if m.quadratic else m.n_patterns * n_scores(m) * rule.n_terms
     cdef int k
-    rule.watch = Watch(0, <void*>checkpoint)
     for k in range(rule.n_parts):
         make_room(&rule.parts[k], n_planes, arena)
         rule.parts[k].watch = &rule.watch
-    rule.priors = NULL
-    if priors is not None:
-        rule.priors = arena.doubles(priors, m.g)
     rule.offsets, rule.last_sizes = arena.take(m.g), arena.take(m.g)
     rule.distance, rule.mixing = arena.take(1), arena.take(1)
     for k in range(m.g):

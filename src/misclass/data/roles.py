@@ -121,6 +121,8 @@ def bookkeeping(X: Floats, titles: Sequence[str], named: bool) -> dict[int, Role
         if start % 1 > 0:
             continue
         title, head = titles[place] if named else "", X[:_FEWEST_ROWS_IN_A_COUNT, place].tolist()
+        if start != start and any(value % 1 > 0 for value in head):
+            continue
         suspect = (
             len(set(head)) == len(head)
             or not start < _FIRST_DATE

@@ -10,6 +10,8 @@ from scipy import sparse
 from misclass._arrays import Floats, Ints
 from misclass.data.sample import Sample
 
+_FEW_PATTERNS = 8  # for which a sparse matrix takes longer to make than it saves
+
 
 def ratio(top: Floats | Ints, bottom: Floats | Ints) -> Floats:
     """NaN where there is nothing to divide by."""
@@ -39,7 +41,9 @@ class Groups:
 
     @cached_property
     def _in_pattern(self) -> Any:
-        of_row = self._sample.patterns.of_row
+        of_row, count = self._sample.patterns.of_row, len(self._sample.patterns)
+        if count <= _FEW_PATTERNS:
+            return np.eye(count)[of_row] * self.row_weights[:, None]
         return sparse.csr_array((self.row_weights, (np.arange(len(of_row)), of_row)))
 
     @property

@@ -13,7 +13,7 @@ from misclass._core.memory import temporary
 from misclass.data.sample import Sample
 from misclass.resampling.engine import checkpoint
 from misclass.resampling.folds import omitting
-from misclass.resampling.layout import kernel_layout
+from misclass.resampling.layout import kernel_layout, lacks_only_block
 from misclass.resampling.refitter import Refits
 from misclass.resampling.tally import BlockTally
 from misclass.resampling.wide import WideLDA, suits_wide
@@ -24,6 +24,8 @@ from misclass.rules.recipe import Fits, best_class
 _CAREFUL_ENTRIES = 2**19
 # Refinement repays its two passes over the rows from so many variables, and rows for each.
 _FEWEST_TO_REFINE, _ROWS_TO_REFINE = 8, 4
+# With more rows, summing them all for each one left out takes longer than the general kernel's EM.
+_MOST_TO_OMIT_BY_RING = 2000
 _FITTED, _FAILED, _DOUBTFUL, _NOT_CONVERGED = (status.value for status in Status)
 
 
@@ -46,11 +48,26 @@ class BuiltinRefitter:
         return {name: value for name, value in vars(self).items() if name not in compiled}
 
     def _is_plainly_sound(self) -> bool:
-        if self.sample.patterns.has_gaps or len(self.recipe.parts) > 1 or self.layout is None:
+        if not lacks_only_block(self.recipe, self.sample.patterns) or self.layout is None:
             return False
         largest = self.layout.designs[0].largest
         ordinary = min(largest) > 1e-50 and max(largest) < 1e50
-        return ordinary and self._loaded is not None and self._loaded.is_sound()
+        if not ordinary or self._loaded is None:
+            return False
+        return self._loaded.is_sound() if self.layout.ring is None else self._by_ring is not None
+
+    @cached_property
+    def _by_ring(self) -> Ints | None:
+        """Each row's class under the whole sample's fit, if the ring kernel settles that."""
+        assert self._loaded is not None
+        once = np.ones((len(self.sample.y), 1), np.uint16)
+        predicted = np.empty(once.shape, np.uint8)
+        settled = self._loaded.refit(once, self.recipe.priors, predicted, _undecided(1), None)
+        return predicted[:, 0].astype(np.intp) if any(settled) else None
+
+    @property
+    def _has_ring(self) -> bool:
+        return self.layout is not None and self.layout.ring is not None
 
     @cached_property
     def _careful_notes(self) -> list[str]:
@@ -72,8 +89,7 @@ class BuiltinRefitter:
 
     @cached_property
     def layout(self) -> Layout | None:
-        fits = self.fits if self.sample.patterns.has_gaps else None
-        return kernel_layout(self.recipe, self.sample, fits)
+        return kernel_layout(self.recipe, self.sample, lambda: self.fits)
 
     @cached_property
     def _loaded(self) -> kernels.LoadedRule | None:
@@ -101,6 +117,8 @@ class BuiltinRefitter:
     def predicted(self) -> Ints:
         if not self._sound or self._loaded is None:
             return best_class(self._scores)
+        if self._has_ring and self._by_ring is not None:
+            return self._by_ring
         predicted = np.empty(len(self.sample.y), np.uint8)
         self._loaded.classify(self.recipe.priors, predicted)
         return predicted.astype(np.intp)
@@ -122,7 +140,8 @@ class BuiltinRefitter:
         if not keep_priors or self.recipe.priors is not None:
             return self.recipe.priors
         sample = self.sample
-        return self.fits.priors[0] if sample.patterns.has_gaps else sample.sizes / len(sample.y)
+        every_row_trains = self._sound or not sample.patterns.has_gaps
+        return sample.sizes / len(sample.y) if every_row_trains else self.fits.priors[0]
 
     def _step(self) -> int:
         """How many resamples the careful path takes at once."""
@@ -149,7 +168,8 @@ class BuiltinRefitter:
         for lanes in self._doubtful(results[0]):
             fits = self._redo(priors, counts[:, lanes], lanes, results)
             predicted[:, lanes] = fits.predict(self.sample.X).T
-        return Refits(predicted, results[0] == _FITTED, *results[1:], _reason(results[0]))
+        distance, rank = (None, None) if self._has_ring else results[1:]
+        return Refits(predicted, results[0] == _FITTED, distance, rank, _reason(results[0]))
 
     def tally_span(self, span: Span, keep_priors: bool = False) -> BlockTally | None:
         """Draw, refit and tally in one call. None if some resample needs the careful path."""
@@ -167,7 +187,12 @@ class BuiltinRefitter:
     def omit(self, span: range, seed: Ints, own: bool, keep_priors: bool = True) -> Refits:
         priors, n = self._priors(keep_priors), len(self.sample.y)
         predicted, results = np.empty((1 if own else n, len(span)), np.uint8), _undecided(len(span))
-        if self._loaded is not None and own:
+        if self._has_ring and self.sample.patterns.has_gaps and n <= _MOST_TO_OMIT_BY_RING:
+            assert self._loaded is not None
+            rows, every = self.omission_order[span], np.empty((n, len(span)), np.uint8)
+            self._loaded.refit(omitting(n, rows), priors, every, results, None)
+            predicted[:] = np.diagonal(every[rows]) if own else every
+        elif self._loaded is not None and own:
             self._loaded.leave_one_out(span.start, priors, predicted[0], results[0])
         elif self._loaded is not None:
             self._loaded.refit_omitting(span.start, priors, predicted, results)

@@ -1,5 +1,6 @@
 """Describe a built-in rule and a sample to the kernels."""
 
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from misclass._core import kernels
 from misclass._core.design import Design, Layout, Method, Structure
 from misclass.data.patterns import Patterns
 from misclass.data.sample import Sample
+from misclass.resampling.ring import ring_design
 from misclass.rules import likelihood
 from misclass.rules.circular import hartley
 from misclass.rules.covariance import SMALLEST_EIGENVALUE
@@ -18,6 +20,7 @@ from misclass.rules.recipe import TIE, Fits, Part, Recipe
 
 _WIDEST_DENSE = 160  # beyond this, LAPACK's blocked routines beat the lanes
 _MOST_MOMENTS = 2**20  # 256 bytes each, for each thread
+_MOST_GROWTH = 1.5  # found by trial: from about 1.8, some resamples reach another peak
 _STRUCTURES = {
     "full": Structure.FULL,
     "diagonal": Structure.DIAGONAL,
@@ -47,10 +50,10 @@ def sorted_rows(keys: Ints, n_keys: int) -> tuple[Ints, Ints]:
     return order, bounds
 
 
-def kernel_layout(recipe: Recipe, sample: Sample, fits: Fits | None) -> Layout | None:
+def kernel_layout(recipe: Recipe, sample: Sample, fits: Callable[[], Fits]) -> Layout | None:
     """None where the matrices are so large that batched BLAS is the better tool.
 
-    EM starts from `fits`, the whole sample's, so only complete data can do without them.
+    `fits` gives the whole sample's, and is called only if EM is to start from them.
     """
     patterns, g = sample.patterns, recipe.n_classes
     by_class = by_cell = sorted_rows(sample.y, g)
@@ -67,7 +70,9 @@ def kernel_layout(recipe: Recipe, sample: Sample, fits: Fits | None) -> Layout |
             shape = _shape(part, patterns, has_block | (part is recipe.parts[-1]))
         if not _fits_in_lanes(shape, len(sample.y), g):
             return None
-        whole = None if fits is None else fits.gaussians[number]
+        # A circulant's likelihood can have several peaks, so its EM must start where `fit`'s does.
+        warm = shape.method == Method.EM and shape.structure != Structure.CIRCULANT
+        whole = fits().gaussians[number] if warm else None
         design = _design(part, whole, shape, sample, by_class, by_cell)
         if design is None:
             return None
@@ -76,7 +81,17 @@ def kernel_layout(recipe: Recipe, sample: Sample, fits: Fits | None) -> Layout |
     shared = None
     if len(designs) == 2 and recipe.model.structure != "circular":
         shared = np.flatnonzero(recipe.parts[1].fitted).astype(np.int32)
-    return Layout(tuple(designs), shared, by_cell[0], has_block, weight, recipe.cutoff, TIE)
+    ring = None
+    if recipe.model.structure == "circular" and lacks_only_block(recipe, patterns):
+        ring = ring_design(designs[0], recipe.block if len(designs) == 2 else None)
+    return Layout(tuple(designs), shared, by_cell[0], has_block, weight, recipe.cutoff, TIE, ring)
+
+
+def lacks_only_block(recipe: Recipe, patterns: Patterns) -> bool:
+    """Whether some rows are complete, and any others lack W_c's block and nothing else."""
+    if not patterns.has_gaps:
+        return True
+    return patterns.block is not None and bool((patterns.block == recipe.block).all())
 
 
 @lru_cache(maxsize=64)
@@ -134,8 +149,9 @@ def _design(
         floors = np.full(p, max(floors.max(), np.square(100 * ROUNDING * abs(columns[1:]).max())))
         rows[:], centres[:], columns[1:] = hartley(rows), hartley(centres), hartley(columns[1:].T).T
     start = None
-    if shape.method == Method.EM and whole is not None:
-        complete = np.diff(by_cell[1][: g + 1]) * sample.patterns.observed[0, shape.columns].all()
+    if whole is not None:
+        ends = by_cell[1][: g + 1] * sample.patterns.observed[0, shape.columns].all()
+        complete = np.split(rows[: ends[-1]], ends[1:-1])
         start = _warm_start(part, whole, complete, centres + (facts[g] - whole.origin))
     em_limits = likelihood.EM_TOLERANCE, likelihood.EM_RIDGE, likelihood.EM_ITERATIONS
     return Design(
@@ -171,17 +187,28 @@ def _views(scored: Bools, used: Bools, part: Part, columns: Ints) -> tuple[Bools
 
 
 def _warm_start(
-    part: Part, whole: Gaussians, complete: Ints, centres: Floats
+    part: Part, whole: Gaussians, complete: Sequence[Floats], centres: Floats
 ) -> tuple[Floats, Floats] | None:
-    """The whole sample's estimates, if resamples have enough complete rows to forget them.
+    """The whole sample's estimates, if resamples will forget them.
 
-    With fewer, the likelihood can be flat or have several peaks. EM would then keep something of
-    its start, and so of the rows that a resample is about to be tested on.
+    The likelihood can be flat or have several peaks if each class's `complete` rows are few, or
+    at odds with the others. EM would then keep something of its start, and so of the rows that a
+    resample is about to be tested on.
     """
     model, p = part.model, centres.shape[1]
-    fewest = complete.min() if model.quadratic else complete.sum()
+    pools = [[complete[k] for k in members] for members in model.pools(len(complete))]
     needed = 4 * (p + len(complete)) if model.structure == "full" else 8
-    if fewest < needed or whole.rank[0] < p or model.shrinkage:
+    if min(sum(map(len, pool)) for pool in pools) < needed or whole.rank[0] < p or model.shrinkage:
         return None
     matrices = np.stack([covariance.matrix()[0] for covariance in whole.covariances])
+    if model.structure == "full" and not all(map(_is_borne_out, matrices, pools)):
+        return None
     return whole.means[0] - centres, matrices
+
+
+def _is_borne_out(covariance: Floats, classes: list[Floats]) -> bool:
+    """Whether no direction has much more variance than these rows show in it."""
+    residuals = np.concatenate([rows - rows.mean(axis=0) for rows in classes if len(rows)])
+    spread = np.sqrt(np.diagonal(covariance))
+    spare = _MOST_GROWTH * residuals.T @ residuals / len(residuals) - covariance
+    return bool(np.linalg.eigvalsh(spare / np.outer(spread, spread))[0] > 0)

@@ -29,8 +29,7 @@ def tally_plan(
 ) -> Tally:
     """With `class_weights`, also find the rows' influences."""
     if class_weights is None and isinstance(refitter, BuiltinRefitter) and _is_direct(refitter):
-        n, p = refitter.sample.X.shape
-        at_once = _PRODUCTS_AT_ONCE // (n * max(p * p, 64))  # resamples
+        at_once = _PRODUCTS_AT_ONCE // _products(refitter)  # resamples
         if plan.span is not None:
             most = max(1, at_once // plan.span.widths[0])
             spans, count = halved(plan.span, most), count_halved(plan.n_blocks, most)
@@ -47,9 +46,19 @@ def tally_plan(
 
 
 def _is_direct(refitter: BuiltinRefitter) -> bool:
-    """Whether the kernels fit it without iterating, so that a refit's time can be foreseen."""
+    """Whether the kernels fit it in a few steps, so that a refit's time can be foreseen."""
     layout = refitter.layout
-    return layout is not None and all(design.method != Method.EM for design in layout.designs)
+    if layout is None:
+        return False
+    return layout.ring is not None or all(design.method != Method.EM for design in layout.designs)
+
+
+def _products(refitter: BuiltinRefitter) -> int:
+    """Roughly what a refit costs."""
+    (n, p), layout = refitter.sample.X.shape, refitter.layout
+    if layout is not None and layout.ring is not None:
+        return n * max(layout.ring.table.shape[1], 64)
+    return n * max(p * p, 64)
 
 
 class _SpanJob:

@@ -40,13 +40,12 @@ class GaussianRule(ClassifierMixin, BaseEstimator, ABC):
 
     def __sklearn_clone__(self) -> Self:
         # scikit-learn's own reads the signature twice, which takes as long as a quick error rate.
-        fresh = _UNCHANGING.issuperset(map(type, vars(self).values())) and not any(
-            name[0] == "_" or name[-1] == "_" for name in vars(self)
-        )
-        if not fresh:
-            return super().__sklearn_clone__()
         twin = object.__new__(type(self))
-        twin.__dict__ = vars(self).copy()
+        for name, value in vars(self).items():
+            is_rule = isinstance(value, GaussianRule)
+            if name[0] == "_" or name[-1] == "_" or not (is_rule or type(value) in _UNCHANGING):
+                return super().__sklearn_clone__()
+            setattr(twin, name, value.__sklearn_clone__() if is_rule else value)
         return twin
 
     def __sklearn_tags__(self) -> Tags:
