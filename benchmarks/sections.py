@@ -5,7 +5,7 @@ import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from unittest.mock import patch
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,6 @@ from benchmarks.measure import (
 from benchmarks.peers import checked, in_mlxtend, in_r
 from misclass import _core
 from misclass.estimators.catalogue import ESTIMATORS
-from misclass.resampling import builtin
 from misclass.rules.likelihood import EM_TOLERANCE
 
 warnings.simplefilter("ignore", mc.DataWarning)
@@ -114,29 +113,14 @@ def _circular_and_combined(size=10_000):
     X, y = sample(200, 24)
     gappy = X.copy()
     gappy[::3, 16:] = np.nan
-    lda = fsb(X, y, size)
-    # Refinement serves plain LDA alone, so also compare with the kernel that the others share.
-    unrefined = patch.object(builtin, "_FEWEST_TO_REFINE", np.inf)(lda)
-    calls = [fsb(X, y, size, mc.LDA(covariance="circular")), fsb(gappy, y, size, mc.ChungHan())]
-    circular, combined, *bases = times_of([*calls, lda, unrefined]) / size
-    for name, full, least, most in zip(
-        ("LDA", "LDA, refinement off"), bases, (3, None), (2, None), strict=True
-    ):
-        ratio = verdict(full / circular, "× as fast", least=least)
-        row("Circular LDA, 200 × 24", duration(circular), name, duration(full), ratio)
-        ratio = verdict(combined / full, "× the cost", most=most)
-        row("W_c on LDA, 200 × 24", duration(combined), name, duration(full), ratio)
-    for base, kind in (
-        (mc.QDA, "full"),
-        (mc.LDA, "diagonal"),
-        (mc.QDA, "diagonal"),
-        (mc.LDA, "circular"),
-        (mc.QDA, "circular"),
-    ):
+    calls = [fsb(X, y, size, mc.LDA(covariance=kind)) for kind in ("circular", "full")]
+    circular, full = times_of(calls, 31) / size
+    ratio = verdict(full / circular, "× as fast", least=3)
+    row("Circular LDA, 200 × 24", duration(circular), "full LDA", duration(full), ratio)
+    for kind, base in product(("full", "diagonal", "circular"), (mc.LDA, mc.QDA)):
         rule, name = base(covariance=kind), f"{kind} {base.__name__}"
-        sizes = [size // 5 if kind == "circular" else size, size]
-        calls = [fsb(gappy, y, sizes[0], mc.ChungHan(rule)), fsb(X, y, size, rule)]
-        combined, alone = times_of(calls, 3) / sizes
+        calls = [fsb(gappy, y, size, mc.ChungHan(rule)), fsb(X, y, size, rule)]
+        combined, alone = times_of(calls, 31) / size
         ratio = verdict(combined / alone, "× the cost", most=2)
         row(f"W_c on {name}, 200 × 24", duration(combined), name, duration(alone), ratio)
 

@@ -203,6 +203,12 @@ cdef inline void take_slots(slot* slots, uint32_t left, uint32_t* places, int co
         slots[at[0]] = last[-k]
 
 
+cdef inline void empty_into(uint16_t* target, uint32_t* source, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        target[i], source[i] = <uint16_t>source[i], 0
+
+
 cdef void deal_stratum(
     Generator* state, const int32_t* rows, const uint32_t* copies, uint32_t size,
     slot* slots, uint32_t* line, uint16_t* counts, Py_ssize_t width,
@@ -218,9 +224,9 @@ cdef void deal_stratum(
         slots[i] = <slot>i
     for i in range(1, size):
         memcpy(slots + i * width, slots, width * sizeof(slot))
+    memset(line, 0, width * sizeof(uint32_t))
     for i in range(size):
         owed = copies[i]
-        memset(line, 0, width * sizeof(uint32_t))
         while owed:
             if at == batch:
                 batch, at = <int>min(left, <uint32_t>DRAWS), 0
@@ -231,7 +237,7 @@ cdef void deal_stratum(
             count_into(line, dealt + at, some)
             owed -= some
             at += some
-        narrow(counts + rows[i] * width, line, width)
+        empty_into(counts + rows[i] * width, line, width)
 
 
 cdef void deal_block(

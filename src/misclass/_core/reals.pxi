@@ -41,31 +41,45 @@ cdef inline int planes_in_strip(const real* like) noexcept nogil:
     return STRIP // lanes_in(like[0])
 
 
-cdef void multiply_strip(
+cdef inline void multiply_lines(
     real* sums, bint add, const void* left, Py_ssize_t across, Py_ssize_t along, const real* right,
-    int length, int n_planes,
+    int length, int n_planes, int n_lines,
 ) noexcept nogil:
-    """As `add_tile`, for PANEL lines of sums, each a strip."""
     cdef real[PANEL * PAIR] total
     cdef int line = planes_in_strip(sums), plane = 0, f, s
     cdef Py_ssize_t i
     while plane < n_planes:
-        for f in range(PANEL * PAIR):
+        for f in range(n_lines * PAIR):
             total[f] = filled(sums[0], 0)
         for i in range(length):
-            for f in range(PANEL):
+            for f in range(n_lines):
                 for s in range(PAIR):
                     total[f * PAIR + s] += (
                         entry(sums[0], left, f * across + i * along) * right[i * line + plane + s]
                     )
         if add:  # last, so that rounding errors grow with a chunk's length only
-            for f in range(PANEL):
+            for f in range(n_lines):
                 for s in range(PAIR):
                     total[f * PAIR + s] += sums[f * line + plane + s]
-        for f in range(PANEL):
+        for f in range(n_lines):
             for s in range(PAIR):
                 sums[f * line + plane + s] = total[f * PAIR + s]
         plane += PAIR
+
+
+cdef inline int multiply_strip(
+    real* sums, bint add, const void* left, Py_ssize_t across, Py_ssize_t along, const real* right,
+    int length, int n_planes, int lines_left,
+) noexcept nogil:
+    """As `add_tile`, for lines of sums that are each a strip. Returns how many lines it made.
+
+    That is one short of a PANEL until those left fill whole ones, so that few are wasted.
+    """
+    if lines_left % PANEL:
+        multiply_lines(sums, add, left, across, along, right, length, n_planes, PANEL - 1)
+        return PANEL - 1
+    multiply_lines(sums, add, left, across, along, right, length, n_planes, PANEL)
+    return PANEL
 
 
 cdef inline int padded(int count) noexcept nogil:

@@ -20,12 +20,11 @@ cdef int sum_ring(
                     weigh_double(<double*>(weights + i * line), counts_of(counts, start + i))
             f = 0
             while f < count:
-                multiply_strip(
+                f += multiply_strip(
                     <real*>room.moments[c] + f * line, start > ring.bounds[c],
                     numbers(weights, ring.table, start * width + first + f), 1, width, weights,
-                    n_rows, n_planes,
+                    n_rows, n_planes, count - f,
                 )
-                f += PANEL
             start += n_rows
             spend(watch, 2.0 * n_rows * count * n_planes)
     return 0
@@ -129,15 +128,16 @@ cdef void classify_ring(
     cdef real closeness
     cdef Py_ssize_t line = planes_in_strip(scores), width = ring.n_features
     cdef int count = n_terms(ring, incomplete), first = width - count if incomplete else 0
-    cdef int start = ring.bounds[2 * incomplete], end = ring.bounds[2 * incomplete + 2], r, s
+    cdef int start = ring.bounds[2 * incomplete], end = ring.bounds[2 * incomplete + 2]
+    cdef int n_rows, r, s
     for s in range(line):
         found[s] = filled(scores[0], -1e30)
     while start < end:
-        multiply_strip(
+        n_rows = multiply_strip(
             scores, False, numbers(scores, ring.table, start * width + first), width, 1,
-            <real*>room.terms[incomplete], count, n_planes,
+            <real*>room.terms[incomplete], count, n_planes, end - start,
         )
-        for r in range(min(<int>PANEL, end - start)):
+        for r in range(min(n_rows, end - start)):
             closeness = -entry(scores[0], numbers(scores, ring.closeness, 0), start + r)
             for s in range(line):
                 found[s] = most(found[s], absolute(scores[r * line + s]) * closeness)
@@ -145,7 +145,7 @@ cdef void classify_ring(
                 signs_float(classes_of(classes, start + r), <float*>(scores + r * line))
             else:
                 signs_double(classes_of(classes, start + r), <double*>(scores + r * line))
-        start += PANEL
+        start += n_rows
     for s in range(line):
         nearest[s] = -found[s]
 
@@ -166,6 +166,7 @@ cdef int64_t refit_ring(
         spend(&rule.watch, 20.0 * ring.stack * ring.p)
     for part in range(1 + (ring.k > 0)):
         classify_ring(ring, room, part, classes, n_planes, &nearest[0])
+        spend(&rule.watch, 2.0 * ring.n * n_terms(ring, part) * n_planes)
         clear_of = 0
         for plane in range(n_planes):
             clear_of |= <int64_t>exceeding(nearest[plane], errors[plane][part]) << plane * lanes

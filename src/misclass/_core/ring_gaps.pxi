@@ -16,7 +16,7 @@ cdef enum:
     MOST_RING_STEPS = 60
 
 # On a step, as a share of each eigenvalue. Looser ones would leave more lanes to the next stage.
-cdef double ROUGH_TOLERANCE = 3e-5, EXACT_TOLERANCE = 3e-9
+cdef double ROUGH_TOLERANCE = 1e-4, EXACT_TOLERANCE = 3e-9
 cdef double SLOWEST_RATE = 0.7
 
 
@@ -24,18 +24,19 @@ cdef inline void fill_precision(
     RingRoom* room, const int32_t* entries, const int32_t* end, real* matrix
 ) noexcept nogil:
     cdef const real* lags = <real*>room.lags
-    cdef Py_ssize_t[RUN] at
-    cdef real[RUN] values
+    cdef Py_ssize_t[RUN] even, odd
+    cdef real[RUN] direct, reflected
     cdef int i
     while entries < end:
         for i in range(RUN):
-            at[i] = entries[3 * i]
-            values[i] = plane_at(lags, entries[3 * i + 1])[0]
-            values[i] += plane_at(lags, entries[3 * i + 2])[0]
+            even[i], odd[i] = entries[4 * i], entries[4 * i + 1]
+            direct[i] = plane_at(lags, entries[4 * i + 2])[0]
+            reflected[i] = plane_at(lags, entries[4 * i + 3])[0]
         finish_loads()
         for i in range(RUN):
-            plane_at(matrix, at[i])[0] = values[i]
-        entries += 3 * RUN
+            plane_at(matrix, even[i])[0] = direct[i] + reflected[i]
+            plane_at(matrix, odd[i])[0] = direct[i] - reflected[i]
+        entries += 4 * RUN
 
 
 cdef inline real* plane_at(const real* planes, Py_ssize_t eighths) noexcept nogil:
@@ -54,9 +55,7 @@ cdef void regress_block(const Ring* ring, RingRoom* room, const real* values) no
     for j in range(ring.h):
         inverses[j] = filled(values[0], 1) / values[j]
     transform(lags, ring.h, inverses, ring.h, ring.to_lags)
-    for j in range(ring.h):
-        lags[ring.h + j] = -lags[j]
-    lags[2 * ring.h] = filled(values[0], 0)
+    lags[ring.h] = filled(values[0], 0)
     fill_precision(room, ring.entries[0], ring.entries[1], precision)
     for s in range(ring.n_sectors):
         sector = ring.sectors[s]
@@ -201,7 +200,8 @@ cdef real settle_eigenvalues(
     cdef real zero = filled(n_all, 0), one = filled(zero, 1), per_row = one / n_all
     cdef real tolerance = filled(zero, ROUGH_TOLERANCE if real is fvec else EXACT_TOLERANCE)
     cdef real noise = mean_square * filled(zero, roundoff(values) * (ring.depth + ring.p) / 4)
-    cdef real step = filled(zero, 1e30), rounding = one, previous, inverse, largest, target
+    cdef real step = filled(zero, 1e30), rounding = one, previous, inverse, largest, target, move
+    cdef real relaxation = filled(zero, ring.relaxation)
     # The share of the error that a step leaves: in theory about the incomplete rows' at most.
     cdef real rate = most(one - n_complete * per_row, filled(zero, 0.3))
     cdef int j, _step
@@ -214,10 +214,10 @@ cdef real settle_eigenvalues(
         previous, step, largest = step, zero, zero
         for j in range(ring.h):
             target, inverse = (complete[j] + expected[j]) * per_row, one / values[j]
-            step = most(step, absolute(target - values[j]) * inverse)
+            move = target - values[j]
+            step = most(step, absolute(move) * inverse)
             largest = most(largest, inverse)
-            values[j] += (target - values[j]) * filled(zero, ring.relaxation)
-            values[j] = most(values[j], filled(zero, 0.5) * target)
+            values[j] = most(values[j] + move * relaxation, filled(zero, 0.5) * target)
         rounding = predictability(ring, <real*>room.precision, <real*>room.lags)
         rounding = noise * largest * most(rounding, one)
         rate = most(rate, step / (previous + rounding))

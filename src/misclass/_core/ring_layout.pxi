@@ -24,8 +24,8 @@ cdef struct Ring:
     Py_ssize_t stride, stack
     double relaxation
     Constants to_kept, from_kept, to_lags, from_lags, lag_weights
-    # Where the precision's entries start, those among Y start, and all end. Each is its place in
-    # the stack, and the two signed lags that it is the sum of.
+    # Where the precision's entries start, those among Y start, and all end. Each is a place in
+    # the even sector and one in the odd, then the two lags whose sum and difference go there.
     const int32_t* entries[3]
     const int32_t* lag_bounds  # of each lag's entries of a scatter: among Y, then the others
     const int32_t* lag_entries
@@ -45,7 +45,7 @@ cdef struct RingRoom:
     void* kept_means  # 3 × k
     void* kept_terms  # products + k
     void* vectors  # scratch
-    void* lags  # the precision's first row, its negative, and a zero
+    void* lags  # the precision's first row, and a zero
     void* lag_sums  # 2 × h
     void* factors  # p + the block's size, of a determinant
     void* precision  # a stack, as are the next two
@@ -97,7 +97,7 @@ cdef int load_block(Ring* ring, design, Arena arena) except -1:
     load_constants(&ring.to_lags, block.to_lags, h * padded(ring.h), arena)
     load_constants(&ring.from_lags, block.from_lags, h * padded(ring.h), arena)
     ring.entries[0] = in_words(block.entries, arena)
-    ring.entries[1] = ring.entries[0] + 3 * <Py_ssize_t>block.n_with_block
+    ring.entries[1] = ring.entries[0] + 4 * <Py_ssize_t>block.n_with_block
     ring.entries[2] = ring.entries[0] + <Py_ssize_t>block.entries.size
     ring.lag_bounds = arena.integers(block.lag_bounds, 2 * h + 1)
     ring.lag_entries = in_words(block.lag_entries, arena)
@@ -135,7 +135,7 @@ cdef int make_ring_room(RingRoom* room, const Ring* ring, Arena arena) except -1
     room.scatters, room.variances = arena.take(2 * h), arena.take(3 * h)
     room.slopes, room.vectors = arena.take(p + h), arena.take(p + 4 * k + h)
     room.kept_means, room.kept_terms = arena.take(3 * k), arena.take(lines[1])
-    room.lags, room.lag_sums = zeroed(arena, 2 * h + 1), arena.take(2 * h)
+    room.lags, room.lag_sums = zeroed(arena, h + 1), arena.take(2 * h)
     room.factors = arena.take(3 * p)
     room.precision, room.regression = zeroed(arena, ring.stack), zeroed(arena, ring.stack)
     room.scatter = zeroed(arena, ring.stack)
