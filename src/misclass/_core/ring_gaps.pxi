@@ -39,8 +39,8 @@ cdef inline void fill_precision(
         entries += 4 * RUN
 
 
-cdef inline real* plane_at(const real* planes, Py_ssize_t eighths) noexcept nogil:
-    return <real*>(<const char*>planes + 8 * eighths)
+cdef inline real* plane_at(const real* planes, Py_ssize_t words) noexcept nogil:
+    return <real*>(<const char*>planes + sizeof(real) // LANES * words)
 
 
 cdef void regress_block(const Ring* ring, RingRoom* room, const real* values) noexcept nogil:

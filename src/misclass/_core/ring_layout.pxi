@@ -106,7 +106,7 @@ cdef int load_block(Ring* ring, design, Arena arena) except -1:
 
 
 cdef const int32_t* in_words(places, Arena arena) except NULL:
-    """Planes' places in 8-byte words, which an address can scale for free."""
+    """Planes' places in words, LANES to a plane, which an address can scale for free."""
     return arena.integers(places * LANES, places.size)
 
 
