@@ -218,8 +218,7 @@ cdef class LoadedRule:
         work.rule = self.rule
         begin_call(&work.rule, priors, self.checkpoint, arena)
         if self.ring.n:
-            work.sieve.ring, work.sieve.arena = &self.ring, <void*>arena
-            make_ring_room(&work.sieve.room, &self.ring, arena)
+            make_sieve(&work.sieve, &self.ring, arena)
         else:
             make_rule_room(&work.rule, STRIP_PLANES, arena)
         if whitening is not None:

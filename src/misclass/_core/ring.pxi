@@ -67,7 +67,7 @@ cdef inline real put_terms(real* terms, const real* values, int count, real weig
 
 
 cdef unsigned fit_ring_plane(
-    const Rule* rule, const Ring* ring, RingRoom* room, int plane, real* errors
+    const Rule* rule, const Ring* ring, RingRoom* room, int plane, unsigned wanted, real* errors
 ) noexcept nogil:
     """Fill the plane's terms, and the `errors` of complete and incomplete rows' scores."""
     cdef real[FACTS] complete, kept
@@ -78,7 +78,7 @@ cdef unsigned fit_ring_plane(
     cdef real* kept_slopes = <real*>room.kept_terms + ring.n_products
     cdef real* folded = <real*>room.vectors
     cdef real one = filled(errors[0], 1), weight = one, weight_error, offset, constant
-    cdef unsigned sound = fit_complete(ring, room, plane, &complete[0])
+    cdef unsigned sound = wanted & fit_complete(ring, room, plane, &complete[0])
     cdef const real* last = &complete[0]
     cdef int count
     if ring.k:
@@ -158,12 +158,15 @@ cdef int64_t refit_ring(
     cdef real[STRIP][2] errors
     cdef real[STRIP] nearest
     cdef int lanes = lanes_in(weights[0]), n_planes = (n_lanes + lanes - 1) // lanes, plane, part
-    cdef int64_t settled = 0, clear_of, every = (1 << lanes) - 1
+    cdef int64_t settled = 0, clear_of
+    cdef unsigned wanted
     sum_ring(ring, room, counts, n_planes, &rule.watch, weights)
     for plane in range(n_planes):
-        clear_of = fit_ring_plane(rule, ring, room, plane, &errors[plane][0]) & every
+        wanted = (1u << min(lanes, n_lanes - plane * lanes)) - 1
+        clear_of = fit_ring_plane(rule, ring, room, plane, wanted, &errors[plane][0])
         settled |= clear_of << plane * lanes
         spend(&rule.watch, 20.0 * ring.stack * ring.p)
+    room.fitted = settled
     for part in range(1 + (ring.k > 0)):
         classify_ring(ring, room, part, classes, n_planes, &nearest[0])
         spend(&rule.watch, 2.0 * ring.n * n_terms(ring, part) * n_planes)

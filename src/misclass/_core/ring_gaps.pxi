@@ -179,13 +179,14 @@ cdef real predictability(const Ring* ring, const real* precision, const real* la
 
 
 cdef unsigned stayed_close(
-    const Ring* ring, const real* values, const real* complete, real n_complete
+    const Ring* ring, const real* values, const real* complete, real n_complete, real* growths
 ) noexcept nogil:
     """The lanes in which no eigenvalue grew far beyond the complete rows' own estimate."""
     cdef real growth = filled(n_complete, 0)
-    cdef int j
+    cdef Py_ssize_t line = planes_in_strip(values), j
     for j in range(ring.h):
-        growth = most(growth, values[j] * n_complete / complete[j])
+        growths[j * line] = values[j] * n_complete / complete[j]
+        growth = most(growth, growths[j * line])
     return exceeding(filled(growth, 1.4), growth) | (
         exceeding(filled(growth, 2.5), growth) & exceeding(n_complete, filled(growth, 9.5))
     )
@@ -193,9 +194,9 @@ cdef unsigned stayed_close(
 
 cdef real settle_eigenvalues(
     const Ring* ring, RingRoom* room, const real* complete, real n_complete, real n_all,
-    real mean_square, unsigned* sound, real* values,
+    real mean_square, unsigned* sound, real* growths, real* values,
 ) noexcept nogil:
-    """EM, from the `complete` rows' scatter. Returns the share by which it may be off."""
+    """EM, with the `complete` rows' scatter. Returns the share by which it may be off."""
     cdef real* expected = <real*>room.vectors
     cdef real zero = filled(n_all, 0), one = filled(zero, 1), per_row = one / n_all
     cdef real tolerance = filled(zero, ROUGH_TOLERANCE if real is fvec else EXACT_TOLERANCE)
@@ -208,6 +209,8 @@ cdef real settle_eigenvalues(
     sum_by_lag(ring, <real*>room.scatter, ring.lag_bounds, <real*>NULL, <real*>room.lag_sums)
     for j in range(ring.h):
         values[j] = complete[j] / n_complete
+        if real is vec:  # go on from where single precision ended
+            values[j] *= growths[j * STRIP_PLANES]
     for _step in range(MOST_RING_STEPS):
         regress_block(ring, room, values)
         expect_block(ring, room, n_all - n_complete, expected)
@@ -225,7 +228,7 @@ cdef real settle_eigenvalues(
         if not exceeding(step, most(rounding, tolerance)) & sound[0]:
             break
     sound[0] &= ~exceeding(step, most(rounding, tolerance))
-    sound[0] &= stayed_close(ring, values, complete, n_complete)
+    sound[0] &= stayed_close(ring, values, complete, n_complete, growths)
     step = (step * rate + rounding) / (one - rate)
     return step * filled(zero, ring.allowance * ring.relaxation)
 
@@ -280,6 +283,7 @@ cdef unsigned fit_kept(
     cdef int n_pools = 1 + ring.quadratic, pool, k, j, first, end
     cdef Py_ssize_t h = ring.h, width = padded(ring.k)
     cdef real* means = <real*>room.kept_means
+    cdef real* gap = means + 2 * width
     cdef real* slopes = <real*>room.kept_terms + ring.n_products
     cdef real* solved = <real*>room.vectors
     cdef real* values
@@ -301,7 +305,7 @@ cdef unsigned fit_kept(
         squares += mean_eigenvalue(ring, <real*>room.scatters + pool * h) / n_all
         spread = complete[SPREAD_ERROR + pool] + settle_eigenvalues(
             ring, room, <real*>room.scatters + pool * h, n_complete, n_all, squares,
-            &sound, values,
+            &sound, <real*>room.growth + pool * h * planes_in_strip(facts) + plane, values,
         )
         sound &= finish_eigenvalues(
             ring, values, n_all / (n_all - filled(zero, end - first)), facts + STRETCH_MOST + pool
@@ -330,7 +334,10 @@ cdef unsigned fit_kept(
             values[2 * h + j] = values[j] / facts[SIZE] + values[h + j] / facts[SIZE + 1]
         find_kept_precision(ring, room, values + 2 * h)
     for j in range(ring.k):
-        means[2 * width + j] = means[width + j] - means[j]
-    facts[DISTANCE] = solve_kept(ring, room, means + 2 * width, solved)
+        gap[j] = means[width + j] - means[j]
+    if ring.quadratic:
+        facts[DISTANCE] = solve_kept(ring, room, gap, solved)
+    else:
+        facts[DISTANCE] = inner(gap, slopes, ring.k)
     bound_errors(ring, ring.k, facts)
     return sound

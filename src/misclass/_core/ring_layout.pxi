@@ -32,12 +32,12 @@ cdef struct Ring:
 
 
 cdef struct RingRoom:
-    # Planes of either precision. Each line of the first four is a strip.
+    # Planes of either precision. Each line of the first five is a strip.
     void* weights
     void* moments[4]
     void* terms[2]  # for complete rows and incomplete ones
     void* scores
-    void* sizes  # 4
+    void* growth  # 2 × h: EM's eigenvalues over the complete rows', at its start and then its end
     void* means  # 2 × p
     void* scatters  # 2 × h, about the means
     void* variances  # 3 × h
@@ -51,6 +51,7 @@ cdef struct RingRoom:
     void* precision  # a stack, as are the next two
     void* regression
     void* scatter
+    int64_t fitted  # a bit for each lane whose fit was beyond doubt, settled or not
 
 
 cdef enum:
@@ -115,6 +116,10 @@ cdef inline int n_incomplete(const Ring* ring) noexcept nogil:
     return ring.n_products + ring.k + 1
 
 
+cdef inline int n_growths(const Ring* ring) noexcept nogil:
+    return (1 + ring.quadratic) * ring.h if ring.k else 0
+
+
 cdef void* zeroed(Arena arena, Py_ssize_t count) except NULL:
     cdef vec* planes = arena.take(count)
     clear(planes, count)
@@ -131,7 +136,7 @@ cdef int make_ring_room(RingRoom* room, const Ring* ring, Arena arena) except -1
     room.terms[0] = zeroed(arena, (lines[0] + ring.n_products) * STRIP_PLANES)
     room.terms[1] = zeroed(arena, lines[1] * STRIP_PLANES)
     room.scores = zeroed(arena, PANEL * STRIP_PLANES)
-    room.sizes, room.means = arena.take(4), arena.take(2 * p)
+    room.growth, room.means = arena.take(n_growths(ring) * STRIP_PLANES), arena.take(2 * p)
     room.scatters, room.variances = arena.take(2 * h), arena.take(3 * h)
     room.slopes, room.vectors = arena.take(p + h), arena.take(p + 4 * k + h)
     room.kept_means, room.kept_terms = arena.take(3 * k), arena.take(lines[1])

@@ -1,6 +1,10 @@
 # Pass a block through the ring kernel in single precision, what that leaves through it in double
 # precision, and the rest through the general kernel.
 
+cdef enum:
+    SIEVED = 1024  # resamples at a time
+
+
 cdef enum Stage:
     ROUGH
     EXACT
@@ -10,9 +14,33 @@ cdef enum Stage:
 cdef struct Sieve:
     const Ring* ring  # NULL if the rule has none
     RingRoom room
+    float* growths  # SIEVED × `n_growths`: where EM ended, for those that single precision left
     void* arena  # for the general kernel's room, which is large and seldom needed
     Py_ssize_t[3] settled  # by each stage, in all blocks so far
     Py_ssize_t tried  # in single precision
+
+
+cdef int make_sieve(Sieve* sieve, const Ring* ring, Arena arena) except -1:
+    sieve.ring, sieve.arena = ring, <void*>arena
+    sieve.growths = <float*>arena.bytes(SIEVED * n_growths(ring) * sizeof(float))
+    return make_ring_room(&sieve.room, ring, arena)
+
+
+cdef inline void keep_growths(Sieve* sieve, int lane, int place) noexcept nogil:
+    """A lane in any doubt starts afresh, so that all its steps are judged again."""
+    cdef Py_ssize_t count = n_growths(sieve.ring), j
+    cdef bint fitted = sieve.room.fitted >> lane & 1
+    cdef const float* found = <float*>sieve.room.growth + lane
+    for j in range(count):
+        sieve.growths[place * count + j] = found[j * STRIP] if fitted else 1
+
+
+cdef inline void recall_growths(Sieve* sieve, int first, int n_lanes) noexcept nogil:
+    cdef Py_ssize_t count = n_growths(sieve.ring), j, b
+    cdef double* start = <double*>sieve.room.growth
+    for b in range(STRIP):
+        for j in range(count):
+            start[j * STRIP + b] = sieve.growths[(first + b) * count + j] if b < n_lanes else 1
 
 
 cdef int64_t refit_stage(
@@ -48,7 +76,7 @@ cdef int sieve_lanes(
     cdef int at = 0, n_left = 0, count, b
     cdef bint in_place
     while at < n_lanes:
-        count, settled = min(<int>STRIP, n_lanes - at), 0
+        count, settled, sieve.room.fitted = min(<int>STRIP, n_lanes - at), 0, 0
         memcpy(own, lanes + at, count * sizeof(int32_t))
         in_place = count == STRIP and own[STRIP - 1] - own[0] == STRIP - 1
         if stage != ROUGH or 2 * sieve.settled[<int>ROUGH] >= sieve.tried:
@@ -62,10 +90,14 @@ cdef int sieve_lanes(
                 for b in range(count):
                     for i in range(n):
                         tail[i * STRIP + b] = counts[i * width + own[b]]
+            if stage == EXACT:
+                recall_growths(sieve, at, count)
             settled = refit_stage(rule, sieve, stage, strip, count, classes, &outcomes)
             sieve.tried += count * (stage == ROUGH)
         for b in range(count):
             if not settled >> b & 1:
+                if stage == ROUGH:
+                    keep_growths(sieve, b, n_left)
                 lanes[n_left] = own[b]
                 n_left += 1
                 continue
@@ -82,11 +114,11 @@ cdef int sieve_block(
     Rule* rule, Sieve* sieve, const uint16_t* counts, uint8_t* predicted, uint8_t* status,
     Py_ssize_t width, uint16_t* tail,
 ) except -1 nogil:
-    cdef int32_t[1024] lanes
+    cdef int32_t[SIEVED] lanes
     cdef Py_ssize_t first = 0
     cdef int n_lanes, b, stage
     while first < width:
-        n_lanes = <int>min(1024, width - first)
+        n_lanes = <int>min(<Py_ssize_t>SIEVED, width - first)
         for b in range(n_lanes):
             lanes[b] = <int32_t>(first + b)
         first += n_lanes

@@ -8,7 +8,7 @@ cdef enum:
     # 16 bits, which go twice as fast, hold the sum of so many counts up to so large.
     SHORT_RUN = 4096
     SHORT_COUNT = 15
-    STRETCH = 512  # resamples at a time
+    STRETCH = 1024  # resamples at a time
 
 
 cdef inline void tally_row(

@@ -19,6 +19,7 @@ from misclass.rules.gaussians import ROUNDING, Gaussians
 from misclass.rules.recipe import TIE, Fits, Part, Recipe
 
 _WIDEST_DENSE = 160  # beyond this, LAPACK's blocked routines beat the lanes
+_WIDEST_PRODUCT = 64  # up to this, a matrix product is quicker than the FFT
 _MOST_MOMENTS = 2**20  # 256 bytes each, for each thread
 _MOST_GROWTH = 1.5  # found by trial: from about 1.8, some resamples reach another peak
 _STRUCTURES = {
@@ -147,7 +148,8 @@ def _design(
     centres, floors = facts[:g], facts[g + 2]
     if shape.structure == Structure.CANONICAL:
         floors = np.full(p, max(floors.max(), np.square(100 * ROUNDING * abs(columns[1:]).max())))
-        rows[:], centres[:], columns[1:] = hartley(rows), hartley(centres), hartley(columns[1:].T).T
+        for values in (rows, centres, columns[1:].T):
+            values[:] = values @ _hartley_matrix(p) if p <= _WIDEST_PRODUCT else hartley(values)
     start = None
     if whole is not None:
         ends = by_cell[1][: g + 1] * sample.patterns.observed[0, shape.columns].all()
@@ -174,6 +176,11 @@ def _design(
         shape.views,
         shape.view_of_pattern,
     )
+
+
+@lru_cache
+def _hartley_matrix(p: int) -> Floats:
+    return hartley(np.eye(p))
 
 
 def _views(scored: Bools, used: Bools, part: Part, columns: Ints) -> tuple[Bools, Ints]:

@@ -6,7 +6,6 @@ from misclass._arrays import Bools
 from misclass._core import kernels
 from misclass._core.design import Design, Ring, Structure
 from misclass.resampling.ring_geometry import block_geometry, padded
-from misclass.rules.circular import pool_mirrored
 
 ALLOWANCE = 1.0
 """Multiplies the kernel's bounds on its errors. Tests lower it, to show that they have room."""
@@ -29,24 +28,17 @@ def ring_design(design: Design, block: Bools | None) -> Ring | None:
     if n * width > _LARGEST_TABLE or not 0 < bounds[1] < n_complete:
         return None
 
-    classes = design.rows[: bounds[1]], design.rows[bounds[1] : n_complete]
-    means = [rows.mean(axis=0) for rows in classes]
-    residuals = np.concatenate([classes[0] - means[0], classes[1] - means[1]])
-    variances = pool_mirrored(np.einsum("np,np->p", residuals, residuals) / n_complete)
-    scale = float(variances.mean())
+    table, variances, sizes = np.zeros((n + kernels.SPARE_ROWS, width)), np.empty(p), np.empty(n)
+    kernels.standardise(design.rows, bounds[1], n_complete, table, variances, sizes)
+    scale = float(variances.sum()) / p
     if not variances.min() > max(1e-6 * scale, design.floors[0]):
         return None
-    table = np.zeros((n + kernels.SPARE_ROWS, width))
-    standard = (design.rows[:n] - (means[0] + means[1]) / 2) / np.sqrt(variances)
-    squares = np.square(standard)
-    table[:n, 0], table[:n, 1 : 1 + p] = 1, standard
-    table[:n, 1 + p : own] = pool_mirrored(squares)[:, :h]
-    sizes, units = squares.mean(axis=1), variances / scale
+    units = variances / scale
 
     to_kept = from_kept = None
     if geometry is not None:
         to_kept = np.sqrt(units)[:, None] * geometry.to_kept
-        kept, k = standard @ to_kept, to_kept.shape[1]
+        kept, k = table[:n, 1 : 1 + p] @ to_kept, to_kept.shape[1]
         table[:n, -1], table[:n, -1 - k : -1] = 1, kept
         first = 0 if design.quadratic else n_complete
         left, right = (kept[first:].take(side, axis=1) for side in geometry.factors)
