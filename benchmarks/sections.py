@@ -123,6 +123,13 @@ def _circular_and_combined(size=10_000):
         combined, alone = times_of(calls, 31) / size
         ratio = verdict(combined / alone, "× the cost", most=2)
         row(f"W_c on {name}, 200 × 24", duration(combined), name, duration(alone), ratio)
+    stray, rule = gappy.copy(), mc.ChungHan(mc.LDA(covariance="circular"))
+    stray[1, 0] = np.nan
+    calls = [fsb(stray, y, size // 5, rule), fsb(gappy, y, size, rule)]
+    general, ring = times_of(calls, 3) / [size // 5, size]
+    ratio = verdict(general / ring, "× the cost")
+    title = "W_c on circular LDA, with a stray gap"
+    row(title, duration(general), "the same without it", duration(ring), ratio)
 
 
 def _maximum_likelihood(size=2000):
