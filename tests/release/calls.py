@@ -1,15 +1,20 @@
 """Seeded calls that between them reach every kind of rule, plan and result."""
 
 import json
+import shlex
 import subprocess
 import sys
+from contextlib import redirect_stdout, suppress
+from io import StringIO
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import misclass as mc
+from misclass.cli import main
 
 PBC_FORMULA = "cirrhosis ~ age + bili + albumin + alk_phos + ast"
 
@@ -92,6 +97,78 @@ def study(**options):
     return mc.simulate(population, (20, 20), rule=rules, **settings, **names, **options)
 
 
+def study_of_steps(**options):
+    rules = {
+        "cut": mc.Threshold("youden", mc.TopK(2, mc.LDA(posterior="predictive")), positive=0),
+        "steps": mc.Stepwise(mc.Logistic("firth"), keep=["x0"]),
+        "known": mc.LDA(covariance=np.eye(3), priors={0: 0.4, 1: 0.6}),
+    }
+    settings = {"n_trials": 21, "n_resamples": 32, "n_test": 500, "measures": "auc", "rng": 5}
+    population = mc.Gaussian.from_distance(2.0, 3)
+    return mc.simulate(population, (15, 15), rule=rules, estimators="632+", **settings, **options)
+
+
+def in_the_shell(words):
+    with redirect_stdout(StringIO()) as printed, suppress(SystemExit):
+        main([*shlex.split(words), "--resamples", "32", "--seed", "1", "--json"])
+    return json.loads(printed.getvalue())
+
+
+def study_in_the_shell(checkpoint=None):
+    words = "simulate --distance 2 --features 3 --sizes 15,15 --trials 2 --estimators loo"
+    rule = "--rule stepwise --k 2 --enter 3 --shrinkage 1 --threshold 0.4"
+    folder = "" if checkpoint is None else f"--checkpoint {shlex.quote(str(checkpoint))}"
+    return in_the_shell(f"{words} {rule} {folder}")
+
+
+RULES_IN_THE_SHELL = {
+    "assess --example pbc": [
+        "--threshold 0.3",
+        "--priors equal --shrinkage 0.5",
+        "--weight 0.3 --base qda",
+        "--missing drop --k 3 --enter 2",
+        "--rule chung-han --base qda --k 4",
+        "--rule topk --k 2 --base chung-han",
+        "--rule stepwise --penalty FIRTH --missing drop --at youden",
+        "--rule top-k --k 4 --base logistic --direction forward --missing drop",
+        "--k 3 --base qda --covariance diagonal",
+        "--posterior debiased --missing drop",
+    ],
+    "compare --example pbc --rule qda --rule": ["top-k:k=2,base=qda,threshold=0.4"],
+}
+
+
+def rules_in_the_shell():
+    found = [
+        in_the_shell(f"{command} {rule}")
+        for command, rules in RULES_IN_THE_SHELL.items()
+        for rule in rules
+    ]
+    return [[result["table"], result.get("interval")] for result in found]
+
+
+def with_a_factor(rule, **options):
+    X, y = table((35, 30), 5)
+    frame = pd.DataFrame(X, columns=list("abcde")).assign(y=y, site=np.array(list("pqr") * 22)[1:])
+    return assessed(frame, "y ~ a * b + c + site + d + e", rule, n_resamples=96, **options)
+
+
+def tested_model():
+    X, y = table((50, 60), 4)
+    model = mc.fit(X[:60], y[:60], rule=mc.Threshold(0.4, mc.Stepwise(mc.Logistic())))
+    return [model.to_dict(), model.test(X[60:], y[60:], measures="all").to_dict()]
+
+
+STUDIES = {
+    "checkpoint": ("a study", lambda **options: study(**options).to_dict()),
+    "checkpoint_of_steps": (
+        "a study of steps",
+        lambda **options: study_of_steps(**options).to_dict(),
+    ),
+    "checkpoint_of_the_shell": ("a study in the shell", study_in_the_shell),
+}
+"""By the folder of its checkpoint: each study's name among the calls, and what runs it."""
+
 CALLS = {
     "the shell's example": from_the_shell,
     "the README's example": lambda: mc.assess(
@@ -127,7 +204,36 @@ CALLS = {
     "later questions": later_questions,
     "one estimator": lambda: mc.error_rate(*table((25, 25), 5), estimator="FMB", rng=4),
     "a comparison": lambda: mc.compare(mc.datasets.load("pbc"), PBC_FORMULA, rng=1).to_dict(),
-    "a study": lambda: study().to_dict(),
+    **dict(STUDIES.values()),
+    "groups and every measure": lambda: assessed(
+        *table((40, 40), 3), groups=np.arange(80) // 4, measures="all"
+    ),
+    "logistic regression": lambda: with_a_factor(mc.Logistic(), estimators="all"),
+    "multinomial ridge": lambda: assessed(*table((20, 25, 20), 3), mc.Logistic(2), n_resamples=40),
+    "stepwise by Wilks": lambda: with_a_factor(mc.Stepwise(enter=3), estimators="all"),
+    "stepwise by AIC": lambda: with_a_factor(mc.Stepwise(mc.Logistic())),
+    "stepwise that often chooses nothing": lambda: assessed(
+        *table((20, 25, 20), 4), mc.Stepwise(mc.QDA("equal"), enter=9)
+    ),
+    "top k of wide data": lambda: assessed(*table((15, 15), 400), mc.TopK(5)),
+    "top k, then stepwise": lambda: with_a_factor(mc.TopK(4, mc.Stepwise(mc.Logistic(1)))),
+    "top k with missing values": lambda: assessed(
+        *table((30, 30), 6, scattered=0.1), mc.TopK(3, mc.LDA(missing="ml")), n_resamples=64
+    ),
+    "top k of a random rule": lambda: assessed(
+        *table((14, 16), 5), mc.TopK(2, JitteredCentres()), n_resamples=60
+    ),
+    "a cut-off": lambda: assessed(*table((30, 40), 4), mc.Threshold("youden"), estimators="all"),
+    "a cut-off of a random rule": lambda: assessed(
+        *table((14, 16), 2), mc.Threshold(0.3, JitteredCentres()), n_resamples=60, positive=0
+    ),
+    "a cut-off after top k": lambda: with_a_factor(mc.Threshold("youden", mc.TopK(3))),
+    "a cut-off inside top k": lambda: with_a_factor(mc.TopK(3, mc.Threshold("youden"))),
+    "a cut-off inside stepwise": lambda: assessed(
+        *table((25, 30), 4), mc.Stepwise(mc.Threshold(0.2, mc.Logistic()), enter=0.01)
+    ),
+    "a tested model": tested_model,
+    "rules in the shell": rules_in_the_shell,
 }
 
 

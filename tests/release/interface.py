@@ -1,7 +1,9 @@
 """The public names, arguments and flags, as plain values."""
 
 import inspect
+import re
 from importlib import import_module
+from pathlib import Path
 
 import pandas as pd
 from typer.main import get_command
@@ -54,6 +56,23 @@ def flags():
         for name, command in {"misclass": root, **root.commands}.items()
         for option in command.params
         for spelling in (*option.opts, *option.secondary_opts)
+    }
+
+
+def r_exports():
+    """The R package's functions and methods, each with its arguments as they are written."""
+    package = Path(__file__).parents[2] / "rbridge" / "rpackage"
+    namespace = (package / "NAMESPACE").read_text(encoding="utf-8")
+    code = "\n".join(path.read_text(encoding="utf-8") for path in package.glob("R/*.R"))
+    names = re.findall(r"[\w.]+", " ".join(re.findall(r"export\((.*?)\)", namespace)))
+    names += map(".".join, re.findall(r"S3method\((\w+), (\w+)\)", namespace))
+    # An argument's default may hold one pair of brackets, as c("class", "prob") does.
+    within = r"(?:[^()]|\([^()]*\))"
+    written = dict(re.findall(rf"(?m)^([\w.]+) <- function\(({within}*)\)", code))
+    return {
+        name: [" ".join(item.split()) for item in re.findall(rf"(?:(?!,){within})+", arguments)]
+        for name in names
+        for arguments in [written.get(name, "")]
     }
 
 

@@ -22,7 +22,8 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     folder = Path(__file__).with_name(sys.argv[1])
     folder.mkdir()
-    for part in (interface.names, interface.flags, interface.choices):
+    for part in (interface.names, interface.flags, interface.choices, interface.r_exports):
         write(folder / f"{part.__name__}.json", part())
     write(folder / "results.json", {name: calls.numbers(f()) for name, f in calls.CALLS.items()})
-    calls.study(checkpoint=folder / "checkpoint")
+    for name, (_, study) in calls.STUDIES.items():
+        study(checkpoint=folder / name)
