@@ -8,7 +8,7 @@ import numpy as np
 
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import HEADLINE_ESTIMATOR, HEADLINE_INTERVAL, Headline
-from misclass.estimators.measures.default import default_figure
+from misclass.estimators.measures.default import default_estimate
 from misclass.estimators.measures.named import by_name
 from misclass.measures.measure import Measure
 
@@ -39,4 +39,4 @@ def _figure(evidence: Evidence, measure: Measure, name: str, level: float) -> An
     if name not in _PLACES:
         return by_name(evidence, measure, name)
     headline = Headline(HEADLINE_ESTIMATOR, HEADLINE_INTERVAL, level)
-    return default_figure(evidence, measure, headline)[_PLACES[name]]
+    return default_estimate(evidence, measure, headline)[_PLACES[name]]

@@ -6,6 +6,7 @@ Only text passes between the two, so neither reticulate nor pandas converts anyt
 import warnings
 
 from misclass._errors import DataError, DataWarning
+from misclass._spelling import Reader, read_by
 
 from .actions import ACTIONS
 from .wire import dumps, loads
@@ -18,7 +19,10 @@ PROTOCOL = 1
 def respond(request: str) -> str:
     """Carry out an action, and reply with its `value` or its `error`, and its `warnings`."""
     arguments, value, error = loads(request), None, None
-    with warnings.catch_warnings(record=True, action="always", category=DataWarning) as said:
+    with (
+        read_by(Reader("r")),
+        warnings.catch_warnings(record=True, action="always", category=DataWarning) as said,
+    ):
         try:
             if arguments.pop("protocol") != PROTOCOL:
                 raise DataError(

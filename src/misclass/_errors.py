@@ -8,6 +8,8 @@ from numbers import Integral, Real
 from types import FrameType
 from typing import Any
 
+from misclass._spelling import option
+
 _NOT_THE_USER = ("misclass", "contextlib", "functools")
 
 
@@ -65,12 +67,12 @@ def suggestion(typed: object, known: Iterable[object]) -> str:
     return f" Did you mean '{by_folded[close[0]]}'?" if close else ""
 
 
-def require_choice(option: str, value: object, choices: Iterable[str]) -> None:
+def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
     """Refuse a value that is not one of an option's choices."""
     choices = list(choices)
     if not isinstance(value, str) or value not in choices:
         raise DataError(
-            f"{option}={value!r} is not known.{suggestion(value, choices)} "
+            f"{option(name, value)} is not known.{suggestion(value, choices)} "
             f"Choose from {listed(choices, len(choices))}."
         )
 
@@ -82,8 +84,8 @@ def is_whole(value: Any) -> bool:
     return isinstance(value, Real) and abs(float(value)) <= 2**53 and value % 1 == 0
 
 
-def whole_number(option: str, value: Any, least: int, most: int) -> int:
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
     """Refuse an option that is not a whole number in this range."""
     if not (is_whole(value) and least <= int(value) <= most):
-        raise DataError(f"{option}={value!r} must be a whole number from {least:,} to {most:,}.")
+        raise DataError(f"{option(name, value)} must be a whole number from {least:,} to {most:,}.")
     return int(value)

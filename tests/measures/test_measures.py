@@ -19,7 +19,7 @@ from misclass.analysis.options import Options
 from misclass.measures import calibration
 from misclass.measures.auc import AUC
 from misclass.measures.catalogue import MEASURES
-from misclass.measures.measure import Aim, Outcomes
+from misclass.measures.measure import Estimand, Outcomes
 from misclass.rules.scores import Scores, log_odds
 
 pytestmark = pytest.mark.filterwarnings("ignore::misclass.DataWarning")
@@ -30,11 +30,11 @@ def evidence_of(rule, X, y, **options):
     return options.evidence(rule, sample_of(X, y))
 
 
-def outcomes_of(values, y, counts, **aim):
+def outcomes_of(values, y, counts, **estimand):
     n_classes = max(2, len(values))
     classes = (values[0] > 0 if n_classes == 2 else values.argmax(axis=0)).astype(np.uint8)
     scores = Scores(classes, np.zeros(counts.shape[1]), values)
-    return Outcomes(scores, y, counts.astype(np.uint16), Aim(n_classes, **aim))
+    return Outcomes(scores, y, counts.astype(np.uint16), Estimand(n_classes, **estimand))
 
 
 def weightings(counts):
@@ -118,7 +118,10 @@ def test_the_value_by_chance_pairs_every_score_with_every_label():
     paired = outcomes_of(odds.repeat(20, axis=1), np.tile(y, 20), np.ones((400, 1)))
     for measure in MEASURES.values():
         assert measure.by_chance(fit) == pytest.approx(measure.compute(paired)[0, 0], abs=1e-9)
-    assert replace(fit, aim=Aim(2, prevalence=np.array([0.9, 0.1]))).shares.tolist() == [0.9, 0.1]
+    assert replace(fit, estimand=Estimand(2, prevalence=np.array([0.9, 0.1]))).shares.tolist() == [
+        0.9,
+        0.1,
+    ]
 
 
 @pytest.mark.parametrize("spread", [1, 300, 1e5])

@@ -25,12 +25,12 @@ def default_rule(sample: Sample) -> tuple[Any, str]:
     combine, reason = suits_chung_han(sample)
     if combine:
         return ChungHan(), reason
-    options, why = steadying(sample)
+    options, why = regularisation(sample)
     rule = LDA(missing="ml", **options) if sample.patterns.has_missing else LDA()
     return rule, why or reason
 
 
-def steadying(sample: Sample) -> tuple[dict[str, Any], str]:
+def regularisation(sample: Sample) -> tuple[dict[str, Any], str]:
     """The options that maximum likelihood needs where it is ill determined, and why."""
     (n, p), complete = sample.X.shape, int(sample.patterns.complete_rows.sum())
     # A resample has under two thirds of the complete rows, and they must span the variables.

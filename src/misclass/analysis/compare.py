@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from misclass._errors import DataError, warn
-from misclass.analysis.choice import steadying
+from misclass.analysis.choice import regularisation
 from misclass.analysis.coding import samples_for
 from misclass.analysis.comparison import Comparison, comparison_record
 from misclass.analysis.forecast import forecast
@@ -196,7 +196,7 @@ def _default_entries(sample: Sample, priors: Any, omitted: dict[str, str]) -> di
         "W_c": _Entry(ChungHan(LDA(priors)), sample),
         "maximum likelihood": _Entry(LDA(priors, missing="ml"), sample),
     }
-    options, why = steadying(sample)
+    options, why = regularisation(sample)
     if options and is_scattered(sample.patterns):
         omitted["maximum likelihood"] = f"{capitalised(why)}."
         if "shrinkage" in options:

@@ -13,7 +13,7 @@ from misclass.analysis.record import plain, setting_record
 from misclass.analysis.result import Plots, Result
 from misclass.estimators import intervals
 from misclass.estimators.catalogue import ESTIMATORS, evaluate, refusing
-from misclass.estimators.measures.default import default_figure, family
+from misclass.estimators.measures.default import default_estimate, family
 from misclass.estimators.paired import Member, Panel
 from misclass.report.phrases import left_out_sentence
 from misclass.rules.traits import traits_of
@@ -140,7 +140,7 @@ def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> di
             found = evaluate(member, estimator)
             ends = intervals.interval(member, method, estimator, level)
         with refusing(f"Rule '{name}': the {measure.title}"):
-            estimate, low, high, note = default_figure(member, measure, headline)
+            estimate, low, high, note = default_estimate(member, measure, headline)
         table[name] = {
             "error": found.error,
             "interval": ends,

@@ -13,8 +13,8 @@ from misclass.estimators.catalogue import ESTIMATORS, asking, evaluate
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import interval
 from misclass.estimators.margins import margins
+from misclass.estimators.measures.basics import on_sample
 from misclass.estimators.measures.curves import Curves
-from misclass.estimators.measures.figure import on_sample
 from misclass.estimators.percentiles import replicates
 from misclass.estimators.selection import selection_shares
 from misclass.report.blocks import Record
@@ -50,7 +50,9 @@ def assessment_plots(
 def _shown(evidence: Evidence, record: Record) -> dict[Any, int]:
     """The positive class, or if none is named every class, with its number."""
     numbers = (
-        range(len(record["classes"])) if record["positive"] is None else [evidence.aim.positive]
+        range(len(record["classes"]))
+        if record["positive"] is None
+        else [evidence.estimand.positive]
     )
     return {record["classes"][k]: k for k in numbers}
 
@@ -80,7 +82,7 @@ def _cutoff(evidence: Evidence, record: Record) -> Drawing:
     if len(record["classes"]) > 2:
         raise DataError("A cut-off is for two classes. Try kind='roc'.")
     with asking(evidence, "The plot of cut-offs"):
-        curves, k = Curves(evidence, Needs.PROBABILITIES), evidence.aim.positive
+        curves, k = Curves(evidence, Needs.PROBABILITIES), evidence.estimand.positive
     used = None
     if cut := record["rule"].get("threshold"):
         used = cut["value"] if cut["positive"] == record["classes"][k] else 1 - cut["value"]

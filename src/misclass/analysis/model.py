@@ -26,7 +26,7 @@ from misclass.measures.catalogue import named_positive
 from misclass.report.phrases import left_out_sentence
 from misclass.rules.gaussian.options import class_number
 from misclass.rules.refitter import Refitter
-from misclass.rules.threshold import aimed_at, positive_among
+from misclass.rules.threshold import positive_among, with_positive
 from misclass.rules.traits import traits_of
 
 if TYPE_CHECKING:
@@ -122,7 +122,7 @@ class Model(Result):
     @cached_property
     def _tables(self) -> dict[str, pd.DataFrame]:
         stored, classes = self._stored, self._stored.refitter.sample.classes.tolist()
-        tables = stored.refitter.tables(stored.obstacle)
+        tables = stored.refitter.tables(stored.why_untested)
         return for_positive_class(tables, classes, self._positive) if len(classes) == 2 else tables
 
     @property
@@ -206,7 +206,7 @@ class Model(Result):
                 "definitions": definitions(sample.coder),
                 "rule": rule_record(stored.refitter, stored.reason),
                 "tables": self._tables_record(self._tables),
-                "untested": stored.obstacle,
+                "untested": stored.why_untested,
             }
         )
 
@@ -246,14 +246,14 @@ def model_of(refitter: Refitter, reason: str, positive: int | None = None) -> Mo
         sample.sizes,
         ranges_of(sample.X) if sample.numeric else None,
         sample.patterns.has_missing,
-        _obstacle_to_tests(refitter),
+        _why_untested(refitter),
         reason,
         positive,
     )
     return Model(stored)
 
 
-def _obstacle_to_tests(refitter: Refitter) -> str:
+def _why_untested(refitter: Refitter) -> str:
     """Why Wilks' tests do not hold, as a clause; or nothing."""
     sample, described = refitter.narrowed(None)[0].sample, refitter.describe().model or {}
     if sample.groups is not None:
@@ -286,7 +286,10 @@ def fit(
     rule, sample, reason = adapt_to_rule(rule, sample)
     positive, place = positive_among([rule], positive), None
     if positive is not None:
-        rule, place = aimed_at(rule, positive), class_number("positive", positive, sample.classes)
+        rule, place = (
+            with_positive(rule, positive),
+            class_number("positive", positive, sample.classes),
+        )
     refitter = traits_of(rule).fit(sample, 0)
     left_out = [left_out_sentence(count, why) for why, count in sample.dropped.items()]
     for note in (*sample.notes, *refitter.notes, *left_out):

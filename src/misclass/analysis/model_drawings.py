@@ -11,7 +11,7 @@ from misclass.analysis.new_rows import NewRows
 from misclass.estimators.catalogue import refusing
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.measures import curves
-from misclass.estimators.measures.figure import require_output
+from misclass.estimators.measures.basics import require_output
 from misclass.measures.measure import Outcomes
 from misclass.report.blocks import Record
 from misclass.report.plots import curves as curve_plots
@@ -96,7 +96,9 @@ def _tested(
         require_output(needs, gives)
         if not all(record["class_sizes"]):
             raise NotApplicable("needs rows of every class.")
-    numbers = range(fit.aim.n_classes) if record["positive"] is None else [fit.aim.positive]
+    numbers = (
+        range(fit.estimand.n_classes) if record["positive"] is None else [fit.estimand.positive]
+    )
     return {record["classes"][k]: k for k in numbers}, fit.class_weights[0, fit.labels, 0]
 
 

@@ -16,12 +16,12 @@ from misclass.engine.workers import Engine
 from misclass.estimators.catalogue import ESTIMATORS
 from misclass.estimators.evidence import Evidence, Settings
 from misclass.measures.catalogue import chosen_measures, cost_matrix
-from misclass.measures.measure import Aim
+from misclass.measures.measure import Estimand
 from misclass.plans.given import check_counts, doubts_about_plan
 from misclass.plans.seeds import settle_seed
 from misclass.rules.gaussian.options import class_number, class_shares
 from misclass.rules.refitter import Traits
-from misclass.rules.threshold import aimed_at
+from misclass.rules.threshold import with_positive
 from misclass.rules.traits import traits_of
 
 _MOST_FOLDS = 1000
@@ -70,11 +70,11 @@ class Options:
         """Fit the rule. Its notes, and the sample's, are left for the caller to warn of."""
         counts = None if self.plan is None else check_counts(self.plan, sample)
         if self.positive is not None:
-            rule = aimed_at(rule, self.positive)
+            rule = with_positive(rule, self.positive)
         traits = traits_of(rule)
         refitter, (given, doubts) = traits.fit(sample, self.seed), _given_priors(traits, sample)
         priors = None if given is None else class_shares(given, sample.classes)
-        aim = self.aim(sample, priors)
+        estimand = self.estimand(sample, priors)
         settings = Settings(
             self.seed,
             self.n_resamples if counts is None else len(counts),
@@ -84,11 +84,11 @@ class Options:
             self.n_folds,
             self.n_repeats,
             self.engine,
-            chosen_measures(self.measures, sample, aim),
-            aim.positive,
-            aim.costs,
+            chosen_measures(self.measures, sample, estimand),
+            estimand.positive,
+            estimand.costs,
         )
-        evidence = Evidence(refitter, settings, aim.prevalence, priors)
+        evidence = Evidence(refitter, settings, estimand.prevalence, priors)
         evidence.notes += [*sample.notes, *refitter.notes]
         if self.prevalence is None:
             evidence.notes += doubts
@@ -98,9 +98,9 @@ class Options:
             evidence.notes += _doubts_about_order(option, shares, sample)
         return evidence
 
-    def aim(self, sample: Sample, priors: Floats | None) -> Aim:
+    def estimand(self, sample: Sample, priors: Floats | None) -> Estimand:
         classes = sample.classes
-        return Aim(
+        return Estimand(
             len(classes),
             1 if self.positive is None else class_number("positive", self.positive, classes),
             self._prevalence(priors, sample),

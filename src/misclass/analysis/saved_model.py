@@ -45,7 +45,7 @@ class Stored(NamedTuple):
     sizes: Ints
     ranges: Floats | None
     had_missing: bool
-    obstacle: str
+    why_untested: str
     """Why Wilks' tests do not hold, if they do not."""
     reason: str
     """Why the rule was chosen, if the user gave none."""
@@ -74,7 +74,7 @@ def write_model(stored: Stored, path: AnyPath) -> None:
                 "sizes": stored.sizes,
                 "ranges": stored.ranges,
                 "had_missing": stored.had_missing,
-                "obstacle_to_tests": stored.obstacle,
+                "obstacle_to_tests": stored.why_untested,
                 "reason": stored.reason,
             },
             "coding": coding_state(sample.coder),
@@ -118,7 +118,7 @@ def _require_usable(stored: Stored) -> None:
     """Another program may have written the file, checksum and all. So try the rule out at once."""
     refitter, classes = stored.refitter, stored.refitter.sample.classes
     g, p, ranges = len(classes), len(refitter.sample.columns), np.asarray(stored.ranges)
-    texts = refitter.sample.target, stored.obstacle, stored.reason
+    texts = refitter.sample.target, stored.why_untested, stored.reason
     if not (
         len(set(classes)) == g > 1
         and stored.sizes.shape == (g,)
@@ -129,7 +129,11 @@ def _require_usable(stored: Stored) -> None:
     ):
         raise DataError("its classes, columns and training rows do not agree.")
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        definitions(refitter.sample.coder), refitter.describe(), refitter.tables(stored.obstacle)
+        (
+            definitions(refitter.sample.coder),
+            refitter.describe(),
+            refitter.tables(stored.why_untested),
+        )
         found = refitter.posteriors(ranges.T)
     if found is not None and (found.shape != (2, g) or not np.allclose(found.sum(axis=1), 1)):
         raise DataError("its rule gives no probabilities for its classes.")

@@ -18,7 +18,7 @@ from misclass.estimators.evidence import Evidence
 from misclass.measures.confusion import table_of_errors
 from misclass.measures.measure import of_one_fit, value
 from misclass.populations.gaussian import Gaussian
-from misclass.populations.gaussian_error import obstacle
+from misclass.populations.gaussian_error import why_inexact
 from misclass.populations.grouped import Grouped
 from misclass.populations.subsamples import Subsamples
 from misclass.rules.chung_han import _named_block
@@ -197,7 +197,7 @@ class Scenario:
     def has_formula(self, evidence: Evidence) -> bool:
         # Not a subclass, which may draw differently.
         gaussian, fits = type(self._new) is Gaussian, evidence.fits
-        return gaussian and fits is not None and not obstacle(fits.recipe, "exact")
+        return gaussian and fits is not None and not why_inexact(fits.recipe, "exact")
 
     def _views(self, draw: Draw, complete_only: bool) -> list[tuple[Bools, Floats]]:
         """Each set of columns that new rows may have, and the share of each class that has it."""
@@ -247,10 +247,10 @@ class Scenario:
             X = np.where((place < (shares * np.bincount(y))[y])[:, None], _seeing(X, seen), X)
         measures, gives = evidence.settings.measures, evidence.refitter.gives
         scores = _scores(evidence, X, min(gives, max(measure.needs for measure in measures)))
-        fit = of_one_fit(scores, y, evidence.aim._replace(prevalence=truth.prevalence))
+        fit = of_one_fit(scores, y, evidence.estimand._replace(prevalence=truth.prevalence))
         table = table_of_errors(truth.by_class, fit.table[0, 0], truth.prevalence)
         return {
-            measure.name: float(measure.of_table(table, fit.aim))
+            measure.name: float(measure.of_table(table, fit.estimand))
             if measure.of_table
             else value(measure, fit)
             if measure.needs <= gives

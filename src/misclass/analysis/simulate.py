@@ -133,7 +133,7 @@ def simulate(
     if rng is None and folder is not None and folder.seed is not None:
         options.seed = folder.seed
     protocol = Protocol(options, names, wanted, tuple(dict.fromkeys(levels)) if measured else ())
-    aims = [_aim(protocol, scenario) for scenario in scenarios]
+    estimands = [_estimand(protocol, scenario) for scenario in scenarios]
     settings = plain(
         {
             "n_trials": n_trials,
@@ -151,28 +151,32 @@ def simulate(
     )
     if folder is not None:
         asked = plain(
-            {"estimators": names, "intervals": wanted, "measures": aims if measured else None}
+            {"estimators": names, "intervals": wanted, "measures": estimands if measured else None}
         )
         folder.claim({**settings, **asked}, protocol, scenarios)
     study = study_of(
-        protocol, scenarios, _run(protocol, scenarios, n_trials, engine, folder), settings, aims
+        protocol,
+        scenarios,
+        _run(protocol, scenarios, n_trials, engine, folder),
+        settings,
+        estimands,
     )
     for note in study.notes:
         warn(note)
     return study
 
 
-def _aim(protocol: Protocol, scenario: Scenario) -> dict[str, Any]:
+def _estimand(protocol: Protocol, scenario: Scenario) -> dict[str, Any]:
     """The measures that a setting is to give. Bad ones are refused before any trial."""
     if not protocol.levels:
         return {}
     sample = scenario.draw(np.random.default_rng(0)).sample
-    aim = protocol.options.aim(sample, None)
-    measures = chosen_measures(protocol.options.measures, sample, aim)
+    estimand = protocol.options.estimand(sample, None)
+    measures = chosen_measures(protocol.options.measures, sample, estimand)
     return {
         "measures": [measure.name for measure in measures],
-        "positive": named_positive(sample.classes, aim.positive, measures),
-        "costs": aim.costs,
+        "positive": named_positive(sample.classes, estimand.positive, measures),
+        "costs": estimand.costs,
         "levels": protocol.levels,
     }
 

@@ -136,7 +136,7 @@ def study_of(
     scenarios: list[Scenario],
     found: list[list[Trial]],
     options: dict[str, Any],
-    aims: list[dict[str, Any]],
+    estimands: list[dict[str, Any]],
 ) -> Study:
     truths = np.array([[trial.true_error for trial in trials] for trials in found])
     if np.isnan(truths).all():
@@ -149,8 +149,8 @@ def study_of(
     by_measure: list[dict[str, Any]] = []
     for place, (scenario, trials) in enumerate(zip(scenarios, found, strict=True)):
         setting, truth = dict(zip(_SETTING, scenario.names, strict=True)), truths[place]
-        settings.append({**setting, **_about(scenario, trials, truth), **aims[place]})
-        for name in aims[place].get("measures", ()):
+        settings.append({**setting, **_about(scenario, trials, truth), **estimands[place]})
+        for name in estimands[place].get("measures", ()):
             default, named = _measure_rows(name, trials, protocol.levels)
             measures += [setting | row for row in default]
             by_measure += [setting | row for row in named]

@@ -13,7 +13,7 @@ from misclass.estimators.catalogue import evaluate
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import HEADLINE_ESTIMATOR, HEADLINE_INTERVAL, Headline, interval
-from misclass.estimators.measures.default import ON_THE_BOOTSTRAP, by_estimator, default_figure
+from misclass.estimators.measures.default import ON_THE_BOOTSTRAP, by_estimator, default_estimate
 from misclass.measures.measure import Measure
 
 
@@ -123,7 +123,7 @@ class Protocol:
             Headline(HEADLINE_ESTIMATOR, HEADLINE_INTERVAL, level) for level in self.levels
         ]
         try:
-            figures = [default_figure(evidence, measure, headline) for headline in headlines]
+            figures = [default_estimate(evidence, measure, headline) for headline in headlines]
         except NotApplicable as reason:
             reasons[f"measure {measure.name}"] = str(reason)
             return [np.nan, *named], [[np.nan, np.nan] for _ in self.levels]

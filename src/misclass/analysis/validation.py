@@ -23,7 +23,7 @@ from misclass.data.sample import Sample, take_rows
 from misclass.data.table import as_table
 from misclass.estimators.estimate import NotApplicable, joined
 from misclass.estimators.intervals import Interval
-from misclass.estimators.measures.figure import require_output
+from misclass.estimators.measures.basics import require_output
 from misclass.estimators.measures.fixed_rule import N_RESAMPLES, FixedRule
 from misclass.measures.catalogue import chosen_measures, named_positive
 from misclass.measures.measure import Measure, Outcomes, of_one_fit
@@ -121,11 +121,15 @@ def validate(
         warn(note)
     if positive is None and stored.positive is not None:
         positive = sample.classes.tolist()[stored.positive]
-    aim = Options(prevalence=prevalence, positive=positive, costs=costs, rng=0).aim(sample, None)
-    every_class = replace(sample, y=np.arange(20 * aim.n_classes) % aim.n_classes)
-    wanted = chosen_measures(measures, every_class, aim)
-    fit = of_one_fit(new.apply(partial(refitter.scores, needs=refitter.gives), X), sample.y, aim)
-    rule, g = FixedRule(fit, sample, level), aim.n_classes
+    estimand = Options(prevalence=prevalence, positive=positive, costs=costs, rng=0).estimand(
+        sample, None
+    )
+    every_class = replace(sample, y=np.arange(20 * estimand.n_classes) % estimand.n_classes)
+    wanted = chosen_measures(measures, every_class, estimand)
+    fit = of_one_fit(
+        new.apply(partial(refitter.scores, needs=refitter.gives), X), sample.y, estimand
+    )
+    rule, g = FixedRule(fit, sample, level), estimand.n_classes
     rows = [_row(rule, measure, refitter.gives) for measure in wanted]
     cells = sample.y * g + fit.scores.classes[:, 0]
     record = {
@@ -140,10 +144,12 @@ def validate(
         "n_used": len(sample.y),
         "dropped": dict(sample.dropped),
         "groups": groups_record(sample),
-        "pooled": aim.prevalence is None,
-        "prevalence": sample.sizes / len(sample.y) if aim.prevalence is None else aim.prevalence,
-        "positive": named_positive(sample.classes, aim.positive, wanted),
-        "costs": aim.costs,
+        "pooled": estimand.prevalence is None,
+        "prevalence": sample.sizes / len(sample.y)
+        if estimand.prevalence is None
+        else estimand.prevalence,
+        "positive": named_positive(sample.classes, estimand.positive, wanted),
+        "costs": estimand.costs,
         "confidence_level": level,
         "n_resamples": N_RESAMPLES,
         "rule": rule_record(refitter, stored.reason),
@@ -204,7 +210,7 @@ def _test_sample(
 def _row(rule: FixedRule, measure: Measure, gives: Needs) -> tuple[float, float, float, str]:
     try:
         require_output(measure.needs, gives)
-        estimate, low, high, note = rule.figure(measure)
+        estimate, low, high, note = rule.estimate(measure)
     except NotApplicable as reason:
         return np.nan, np.nan, np.nan, f"Not computed: it {reason}"
     return estimate, low, high, joined(note, measure.remark)

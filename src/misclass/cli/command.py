@@ -5,6 +5,7 @@ from dataclasses import is_dataclass
 from inspect import Parameter, Signature, signature
 from typing import Any
 
+from misclass._spelling import Reader, read_by
 from misclass.cli.console import reporting
 
 
@@ -21,7 +22,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     }
 
     def run(**given: Any) -> None:
-        with reporting():
+        with read_by(Reader("shell", frozenset(given))), reporting():
             grouped = {
                 name: declared[name].annotation(**{field: given.pop(field) for field in fields})
                 for name, fields in groups.items()

@@ -145,7 +145,7 @@ class RuleOptions:
         return Logistic(_number_or_word(self.penalty), self.missing or "raise"), ""
 
     def _gaussian(self, table: Any, target: str, groups: str | None) -> tuple[Any, str]:
-        from misclass.analysis.choice import steadying, suits_chung_han
+        from misclass.analysis.choice import regularisation, suits_chung_han
         from misclass.data.prepare import prepare
         from misclass.rules.chung_han import ChungHan
         from misclass.rules.discriminant import LDA, QDA
@@ -167,7 +167,7 @@ class RuleOptions:
             combine, reason = suits_chung_han(sample)
             name = "chung-han" if combine else "lda"
             if not combine and self.covariance is None and self.shrinkage is None:
-                steady, why = steadying(sample)
+                steady, why = regularisation(sample)
                 reason = why or reason
         require_choice("--rule", name.lower(), _NAMES)
         if name.lower() in ("stepwise", "top-k"):

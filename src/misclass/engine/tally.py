@@ -10,7 +10,7 @@ import numpy as np
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
 from misclass.measures.error import count_errors, count_left_out
-from misclass.measures.measure import Aim, Measure, Outcomes
+from misclass.measures.measure import Estimand, Measure, Outcomes
 from misclass.plans.plan import SECTIONS
 from misclass.rules.scores import Needs, Scores
 
@@ -56,7 +56,7 @@ class Measuring(NamedTuple):
     """What is taken from each batch beside the errors, which are always counted."""
 
     measures: Sequence[Measure]
-    aim: Aim
+    estimand: Estimand
     table: bool = False
     """Whether to count where the rows that were left out are sent."""
     folds: bool = False
@@ -67,7 +67,7 @@ class Measuring(NamedTuple):
         return max((measure.needs for measure in self.measures), default=Needs.CLASSES)
 
     def of(self, scores: Scores, labels: Ints, counts: Ints) -> dict[str, Floats]:
-        outcomes = Outcomes(scores, labels, np.ascontiguousarray(counts), self.aim)
+        outcomes = Outcomes(scores, labels, np.ascontiguousarray(counts), self.estimand)
         return {
             measure.name: np.where(
                 scores.scored if measure.needs else scores.valid, measure.compute(outcomes), np.nan

@@ -19,6 +19,7 @@ from joblib.parallel import get_active_backend
 
 from misclass._core.support import interrupts
 from misclass._errors import DataError, is_whole
+from misclass._spelling import Reader, read_by, reader
 from misclass.engine.orphans import end_with
 from misclass.engine.progress import Pace, tracked
 
@@ -123,16 +124,18 @@ def _results(
 # Dask's backend hashes each job, and hangs if it cannot. Without `eq`, the hash is by identity.
 @dataclass(frozen=True, eq=False)
 class _AsTheUserSetIt:
-    """A job that takes scikit-learn's settings to whichever worker runs it.
+    """A job that takes scikit-learn's settings, and the messages' reader, to any worker.
 
     Its warnings are dropped, since they would repeat those of the fit to the whole sample.
     """
 
     job: Callable[[Any], Any]
     settings: dict[str, Any] = field(default_factory=sklearn.get_config)
+    reader: Reader = field(default_factory=reader)
 
     def __call__(self, task: Any) -> Any:
-        with warnings.catch_warnings(action="ignore"), sklearn.config_context(**self.settings):
+        settings = sklearn.config_context(**self.settings)
+        with warnings.catch_warnings(action="ignore"), settings, read_by(self.reader):
             return self.job(task)
 
 

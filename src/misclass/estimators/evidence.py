@@ -15,7 +15,7 @@ from misclass.engine.workers import Engine
 from misclass.estimators.estimate import NotApplicable, joined
 from misclass.estimators.failures import cause_of_failures
 from misclass.estimators.scopes import Scopes
-from misclass.measures.measure import Aim, Measure
+from misclass.measures.measure import Estimand, Measure
 from misclass.plans.given import given_plan
 from misclass.plans.plan import Batch, Plan
 from misclass.plans.scheme import Scheme
@@ -89,9 +89,9 @@ class Evidence:
         return self.refitter.gaussian
 
     @property
-    def aim(self) -> Aim:
+    def estimand(self) -> Estimand:
         prevalence = None if self.scopes.pooled else self.scopes.prevalence
-        return Aim(
+        return Estimand(
             len(self.sample.classes), self.settings.positive, prevalence, self.settings.costs
         )
 
@@ -101,7 +101,7 @@ class Evidence:
         wanted = self.settings.measures
         scored = [m for m in wanted if m.of_table is None and m.needs <= self.refitter.gives]
         table = len(self.sample.classes) > 2 and any(m.of_table for m in wanted[1:])
-        return Measuring(scored, self.aim, table) if scored or table else None
+        return Measuring(scored, self.estimand, table) if scored or table else None
 
     @cached_property
     def apparent(self) -> Floats:
@@ -142,7 +142,7 @@ class Evidence:
     def checked(self, plan: Plan) -> Plan:
         """The same plan, unless its first resamples show that it is not worth running."""
         self.require_rows_to_spare()
-        self.refitter.require_prospects(lambda: next(plan.batches()).counts(), plan.size)
+        self.refitter.check_resamplable(lambda: next(plan.batches()).counts(), plan.size)
         return plan
 
     @property

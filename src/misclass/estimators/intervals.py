@@ -15,7 +15,7 @@ from misclass.estimators.evidence import Evidence
 from misclass.estimators.parametric import linear_rule
 from misclass.estimators.percentiles import METHODS, percentile_interval
 from misclass.estimators.published_intervals import corrected_t, nested_cv
-from misclass.estimators.selection import allowing_for_luck
+from misclass.estimators.selection import widen_for_selection
 from misclass.theory import spread
 from misclass.theory.parametric import shrunken_distance
 
@@ -33,7 +33,7 @@ class Headline(NamedTuple):
     confidence_level: float
 
 
-class Method(NamedTuple):
+class IntervalMethod(NamedTuple):
     title: str
     compute: Callable[[Evidence, str, float, int], tuple[float, float]]
     """From the evidence, the estimator's name, the level and the scope."""
@@ -64,8 +64,8 @@ def _wilson(evidence: Evidence, name: str, level: float, scope: int) -> tuple[fl
 def _wide_wilson(evidence: Evidence, name: str, level: float, scope: int) -> tuple[float, float]:
     """For a rule so unstable that losing one row harms it, which makes `loo` pessimistic."""
     error, size = _error_and_size(evidence, name, level, scope)
-    hopeful = min((error + float(evidence.apparent[scope])) / 2, error)
-    return score_interval(hopeful, size / 2, level)[0], score_interval(error, size, level)[1]
+    optimistic = min((error + float(evidence.apparent[scope])) / 2, error)
+    return score_interval(optimistic, size / 2, level)[0], score_interval(error, size, level)[1]
 
 
 def _adjusted_wilson(
@@ -74,11 +74,11 @@ def _adjusted_wilson(
     """Wilson's limits, each moved outward by an allowance for the bias that overfitting leaves."""
     error, size = _error_and_size(evidence, name, level, scope)
     parts = blended.parts(evidence)
-    hopeful = (evidence.apparent[scope] + parts.extrapolated[scope]) / 2
-    gloomy = parts.out_of_bag[scope]
-    unit = float(blended.standard_error(gloomy, size))
-    lower = error - min((error - hopeful) / 2, 0.75 * unit)
-    upper = error + min((gloomy - error) / 4, 0.25 * unit)
+    optimistic = (evidence.apparent[scope] + parts.extrapolated[scope]) / 2
+    pessimistic = parts.out_of_bag[scope]
+    unit = float(blended.standard_error(pessimistic, size))
+    lower = error - min((error - optimistic) / 2, 0.75 * unit)
+    upper = error + min((pessimistic - error) / 4, 0.25 * unit)
     if not scope:  # smoothing removes up to a quarter of the variance
         size /= 1 - parts.smoothed_share / 4
     low, high = score_interval(lower, size, level)[0], score_interval(upper, size, level)[1]
@@ -87,7 +87,7 @@ def _adjusted_wilson(
         refits = evidence.scopes.from_classes(
             evidence.bootstrap().resamples.wrong.T / evidence.sample.sizes
         )
-        low = max(error - allowing_for_luck(error, low, refits[:, scope], level), 0.0)
+        low = max(error - widen_for_selection(error, low, refits[:, scope], level), 0.0)
     return low, max(float(high), error)
 
 
@@ -107,19 +107,23 @@ def _noncentral_f(evidence: Evidence, name: str, level: float, scope: int) -> tu
 
 
 INTERVALS = {
-    "adjusted_wilson": Method(
+    "adjusted_wilson": IntervalMethod(
         "adjusted Wilson interval", _adjusted_wilson, "blended", takes_others=False
     ),
-    "wilson": Method("Wilson score interval", _wilson, "632+"),
-    "wide_wilson": Method("widened Wilson interval", _wide_wilson, "loo"),
+    "wilson": IntervalMethod("Wilson score interval", _wilson, "632+"),
+    "wide_wilson": IntervalMethod("widened Wilson interval", _wide_wilson, "loo"),
     **{
-        name: Method(f"bootstrap {name} interval", partial(percentile_interval, method=name), "D")
+        name: IntervalMethod(
+            f"bootstrap {name} interval", partial(percentile_interval, method=name), "D"
+        )
         for name in METHODS
     },
-    "nested_cv": Method("nested cross-validation interval", nested_cv, "kfold", takes_others=False),
-    "corrected_t": Method("corrected t interval", corrected_t, "kfold", takes_others=False),
-    "mclachlan": Method("McLachlan's normal interval", _mclachlan, "M", takes_others=False),
-    "noncentral_f": Method(
+    "nested_cv": IntervalMethod(
+        "nested cross-validation interval", nested_cv, "kfold", takes_others=False
+    ),
+    "corrected_t": IntervalMethod("corrected t interval", corrected_t, "kfold", takes_others=False),
+    "mclachlan": IntervalMethod("McLachlan's normal interval", _mclachlan, "M", takes_others=False),
+    "noncentral_f": IntervalMethod(
         "interval for the optimal error", _noncentral_f, "D", takes_others=False
     ),
 }

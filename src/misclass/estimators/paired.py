@@ -16,8 +16,8 @@ from misclass.estimators.catalogue import refusing
 from misclass.estimators.design_effect import allowance_for_few_groups, design_effect
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.failures import cause_of_failures
+from misclass.estimators.measures.basics import on_sample
 from misclass.estimators.measures.differences import LEAST_VARIANCE, half_width
-from misclass.estimators.measures.figure import on_sample
 from misclass.estimators.out_of_bag import row_errors
 from misclass.estimators.scopes import Scopes
 from misclass.plans.plan import Batch, Plan
@@ -92,7 +92,7 @@ class Panel:
             with refusing(f"Rule '{name}': the {measure.title}"):
                 on_sample(member, measure.needs)
         return Measuring(
-            [] if measure.pooled else [measure], self.first.aim, bool(usual and usual.table)
+            [] if measure.pooled else [measure], self.first.estimand, bool(usual and usual.table)
         )
 
     def half_width(self, first: str, second: str, level: float) -> float:

@@ -10,7 +10,7 @@ from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
 from misclass.estimators.estimate import Estimate, NotApplicable, joined
 from misclass.estimators.evidence import Evidence
-from misclass.populations.gaussian_error import INDEFINITE, Moments, conditional_errors, obstacle
+from misclass.populations.gaussian_error import INDEFINITE, Moments, conditional_errors, why_inexact
 from misclass.rules.gaussian.covariance import Diagonal, reciprocal
 from misclass.rules.gaussian.gaussians import Failure, fit_gaussians
 from misclass.rules.gaussian.recipe import Fits
@@ -72,7 +72,7 @@ def _suitable_fits(evidence: Evidence, method: str) -> Fits:
     fits = evidence.fits
     if fits is None:
         raise NotApplicable("holds for misclass's LDA, QDA and ChungHan only. Use '632+'.")
-    if reason := obstacle(fits.recipe, method):
+    if reason := why_inexact(fits.recipe, method):
         raise NotApplicable(f"{reason}.")
     if fits.recipe.n_classes > _MOST_CLASSES or evidence.sample.X.shape[1] > _MOST_VARIABLES:
         raise NotApplicable(

@@ -10,15 +10,15 @@ from misclass.estimators.evidence import Evidence
 from misclass.rules.selection.terms import Terms
 
 
-def allowing_for_luck(estimate: float, hopeful: float, refits: Floats, level: float) -> float:
-    """The distance to an interval's `hopeful` limit, widened by the refits' spread on all rows.
+def widen_for_selection(estimate: float, optimistic: float, refits: Floats, level: float) -> float:
+    """The distance to an interval's `optimistic` limit, widened by the refits' spread on all rows.
 
     Resamples have fewer distinct rows, and so miss useful terms that the whole sample often finds.
     The rule in hand can then be far better than they suggest.
     """
     refits = refits[np.isfinite(refits)]
     luck = ndtri((1 + level) / 2) * refits.std() if len(refits) else 0
-    return float(np.hypot(hopeful - estimate, luck))
+    return float(np.hypot(optimistic - estimate, luck))
 
 
 def selection_shares(evidence: Evidence) -> pd.Series:

@@ -14,7 +14,7 @@ from misclass.rules.scores import Needs
 
 def auc(outcomes: Outcomes) -> Floats:
     """The mean is over the pairs of classes that both have rows."""
-    scores, g = outcomes.scores, outcomes.aim.n_classes
+    scores, g = outcomes.scores, outcomes.estimand.n_classes
     # With each class weighing 1 in all, the pairs of two classes add up to their own AUC.
     weights = np.nan_to_num(ratio(np.ones(1), outcomes.sizes))
     counts, present = np.ascontiguousarray(outcomes.counts.T), (weights > 0).sum(axis=1)

@@ -16,7 +16,7 @@ _ANY_NUMBER = (-np.inf, np.inf)
 
 
 def _coefficient(outcomes: Outcomes, fit_slope: bool) -> Floats:
-    positive, found = outcomes.aim.positive, np.empty((3, outcomes.counts.shape[1]))
+    positive, found = outcomes.estimand.positive, np.empty((3, outcomes.counts.shape[1]))
     odds, weights = outcomes.scores.of_class(positive), outcomes.class_weights
     kernel.calibrate(odds, outcomes.counts, outcomes.labels, weights, positive, fit_slope, found)
     return found

@@ -14,7 +14,7 @@ from misclass.measures import calibration, confusion, losses
 from misclass.measures.auc import AUC
 from misclass.measures.custom import custom_measure
 from misclass.measures.error import ERROR
-from misclass.measures.measure import Aim, Measure
+from misclass.measures.measure import Estimand, Measure
 
 MEASURES = {
     measure.name: measure
@@ -44,24 +44,26 @@ _OTHER_NAMES = {
 _USUAL_FOR_MORE = ("balanced_error", "auc", "brier")
 
 
-def chosen_measures(given: Any, sample: Sample, aim: Aim) -> tuple[Measure, ...]:
+def chosen_measures(given: Any, sample: Sample, estimand: Estimand) -> tuple[Measure, ...]:
     """The error comes first, whatever is asked for. A mapping adds to the usual measures."""
     known = dict(MEASURES)
-    if aim.n_classes > 2:
+    if estimand.n_classes > 2:
         known["brier"] = losses.BRIER_OF_SEVERAL
-    if aim.costs is not None:
-        known["cost"] = confusion.expected_cost(aim.costs)
+    if estimand.costs is not None:
+        known["cost"] = confusion.expected_cost(estimand.costs)
     if given is None or isinstance(given, Mapping):
-        given = [*(_USUAL_FOR_TWO if aim.n_classes == 2 else _USUAL_FOR_MORE), given or {}]
+        given = [*(_USUAL_FOR_TWO if estimand.n_classes == 2 else _USUAL_FOR_MORE), given or {}]
     chosen = {"error": ERROR}
     for item in [given] if isinstance(given, str) or not np.iterable(given) else given:
         if isinstance(item, Mapping):
-            chosen |= {name: _own(name, function, sample, aim) for name, function in item.items()}
+            chosen |= {
+                name: _own(name, function, sample, estimand) for name, function in item.items()
+            }
         elif callable(item):
             raise DataError("A measure of your own needs a name. Give {'name': function}.")
         elif item == "all":
             chosen |= known
-        elif item == "cost" and aim.costs is None:
+        elif item == "cost" and estimand.costs is None:
             raise DataError("The measure 'cost' needs costs=, a table of true × predicted classes.")
         elif isinstance(item, str) and item in _OTHER_NAMES:
             raise DataError(f"measure={item!r} is not known. Use {_OTHER_NAMES[item]}.")
@@ -79,7 +81,7 @@ def named_positive(classes: NDArray[Any], positive: int, measures: Sequence[Meas
     return classes.tolist()[positive] if needed else None
 
 
-def _own(name: Any, function: Any, sample: Sample, aim: Aim) -> Measure:
+def _own(name: Any, function: Any, sample: Sample, estimand: Estimand) -> Measure:
     if not isinstance(name, str) or not callable(function):
         raise DataError(
             f"measures maps {name!r} to {function!r}. It must map a name to a function "
@@ -87,7 +89,7 @@ def _own(name: Any, function: Any, sample: Sample, aim: Aim) -> Measure:
         )
     if name in (*MEASURES, "cost"):
         raise DataError(f"'{name}' is one of misclass's own measures. Give yours another name.")
-    return custom_measure(name, function, sample.y, aim)
+    return custom_measure(name, function, sample.y, estimand)
 
 
 def cost_matrix(given: Any, classes: NDArray[Any]) -> Floats:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from misclass._arrays import Floats, Ints, ratio
-from misclass.measures.measure import Aim, Measure, Outcomes
+from misclass.measures.measure import Estimand, Measure, Outcomes
 from misclass.rules.scores import Needs
 
-Formula = Callable[[Floats, Aim], Floats]
+Formula = Callable[[Floats, Estimand], Floats]
 
 
 def from_table(name: str, title: str, formula: Formula, **declared: Any) -> Measure:
@@ -29,12 +29,12 @@ def from_table(name: str, title: str, formula: Formula, **declared: Any) -> Meas
 
 
 def _of_outcomes(formula: Formula, outcomes: Outcomes) -> Floats:
-    return formula(outcomes.table, outcomes.aim)
+    return formula(outcomes.table, outcomes.estimand)
 
 
 def _by_chance(formula: Formula, fit: Outcomes) -> float:
     table = fit.table[0, 0]
-    return float(formula(np.outer(table.sum(axis=1), table.sum(axis=0)), fit.aim))
+    return float(formula(np.outer(table.sum(axis=1), table.sum(axis=0)), fit.estimand))
 
 
 def shares_of_misses(table: Floats | Ints) -> Floats:
@@ -50,41 +50,41 @@ def table_of_errors(errors: Floats, like: Floats | Ints, prevalence: Floats) -> 
     return prevalence[:, None] * (np.diag(1 - errors) + errors[:, None] * shares_of_misses(like))
 
 
-def _negatives(aim: Aim) -> Floats:
-    return 1.0 - np.eye(aim.n_classes)[aim.positive]
+def _negatives(estimand: Estimand) -> Floats:
+    return 1.0 - np.eye(estimand.n_classes)[estimand.positive]
 
 
-def sensitivity(table: Floats, aim: Aim) -> Floats:
-    positives = table[..., aim.positive, :]
-    return ratio(positives[..., aim.positive], positives.sum(axis=-1))
+def sensitivity(table: Floats, estimand: Estimand) -> Floats:
+    positives = table[..., estimand.positive, :]
+    return ratio(positives[..., estimand.positive], positives.sum(axis=-1))
 
 
-def specificity(table: Floats, aim: Aim) -> Floats:
-    negatives = _negatives(aim) @ table
-    return ratio(negatives @ _negatives(aim), negatives.sum(axis=-1))
+def specificity(table: Floats, estimand: Estimand) -> Floats:
+    negatives = _negatives(estimand) @ table
+    return ratio(negatives @ _negatives(estimand), negatives.sum(axis=-1))
 
 
-def ppv(table: Floats, aim: Aim) -> Floats:
-    return sensitivity(table.mT, aim)
+def ppv(table: Floats, estimand: Estimand) -> Floats:
+    return sensitivity(table.mT, estimand)
 
 
-def npv(table: Floats, aim: Aim) -> Floats:
-    return specificity(table.mT, aim)
+def npv(table: Floats, estimand: Estimand) -> Floats:
+    return specificity(table.mT, estimand)
 
 
-def balanced_error(table: Floats, aim: Aim) -> Floats:
+def balanced_error(table: Floats, estimand: Estimand) -> Floats:
     return 1 - ratio(np.diagonal(table, axis1=-2, axis2=-1), table.sum(axis=-1)).mean(axis=-1)
 
 
-def kappa(table: Floats, aim: Aim) -> Floats:
+def kappa(table: Floats, estimand: Estimand) -> Floats:
     """Cohen's: the agreement beyond that of chance, as a share of the most that there could be."""
     by_chance = (table.sum(axis=-1) * table.sum(axis=-2)).sum(axis=-1)
     return ratio(np.trace(table, axis1=-2, axis2=-1) - by_chance, 1 - by_chance)
 
 
-def cost(table: Floats, aim: Aim) -> Floats:
-    assert aim.costs is not None
-    return (table * aim.costs).sum(axis=(-2, -1))
+def cost(table: Floats, estimand: Estimand) -> Floats:
+    assert estimand.costs is not None
+    return (table * estimand.costs).sum(axis=(-2, -1))
 
 
 SENSITIVITY = from_table("sensitivity", "sensitivity", sensitivity, of_positive=True)

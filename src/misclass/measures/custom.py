@@ -10,7 +10,7 @@ import numpy as np
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError
-from misclass.measures.measure import Aim, Measure, Outcomes
+from misclass.measures.measure import Estimand, Measure, Outcomes
 from misclass.rules.scores import Needs
 
 _MOST_SHIFTS = 500
@@ -48,7 +48,7 @@ class _Function:
     def _arguments(self, outcomes: Outcomes) -> tuple[Ints, Floats]:
         """The labels, and resamples × rows × classes. Of two classes, the positive one is 1."""
         labels, probabilities = outcomes.labels, outcomes.scores.probabilities().T
-        if outcomes.aim.n_classes == 2 and outcomes.aim.positive == 0:
+        if outcomes.estimand.n_classes == 2 and outcomes.estimand.positive == 0:
             labels, probabilities = 1 - labels, probabilities[..., ::-1]
         return labels, probabilities[..., 1] if self.takes_vector else probabilities
 
@@ -67,16 +67,18 @@ class _Function:
             return np.nan
 
 
-def custom_measure(name: str, function: Callable[..., Any], labels: Ints, aim: Aim) -> Measure:
+def custom_measure(
+    name: str, function: Callable[..., Any], labels: Ints, estimand: Estimand
+) -> Measure:
     """Try the function on made-up probabilities, to learn what it takes and which way is better."""
-    weighted = aim.prevalence is not None and _takes_weights(function)
-    caller = _Function(function, weighted, takes_vector=aim.n_classes == 2)
+    weighted = estimand.prevalence is not None and _takes_weights(function)
+    caller = _Function(function, weighted, takes_vector=estimand.n_classes == 2)
     try:
         try:
-            informed, guessing = _trial_values(caller, labels, aim.n_classes)
+            informed, guessing = _trial_values(caller, labels, estimand.n_classes)
         except (IndexError, ValueError):
             caller = replace(caller, takes_vector=False)
-            informed, guessing = _trial_values(caller, labels, aim.n_classes)
+            informed, guessing = _trial_values(caller, labels, estimand.n_classes)
     except Exception as error:
         raise DataError(
             f"The measure '{name}' cannot be computed ({type(error).__name__}: {error}). It is "
@@ -86,7 +88,7 @@ def custom_measure(name: str, function: Callable[..., Any], labels: Ints, aim: A
     direction: Any = None
     if abs(informed - guessing) > 1e-9 * abs(guessing):
         direction = "maximise" if informed > guessing else "minimise"
-    ignores_prevalence = aim.prevalence is not None and not weighted
+    ignores_prevalence = estimand.prevalence is not None and not weighted
     return Measure(
         name,
         f"measure '{name}'",
@@ -95,7 +97,7 @@ def custom_measure(name: str, function: Callable[..., Any], labels: Ints, aim: A
         (-np.inf, np.inf),
         direction,
         caller.by_chance,
-        of_positive=aim.n_classes == 2,
+        of_positive=estimand.n_classes == 2,
         of_prevalence=False,
         infinite="the function gives infinity",
         undefined="the function gave no finite number",

@@ -5,11 +5,11 @@ import numpy as np
 from misclass._arrays import Floats, Ints
 from misclass._core.measures import kernel
 from misclass.measures.confusion import from_table
-from misclass.measures.measure import Aim
+from misclass.measures.measure import Estimand
 from misclass.rules.scores import Scores
 
 
-def error(table: Floats, aim: Aim) -> Floats:
+def error(table: Floats, estimand: Estimand) -> Floats:
     return 1 - np.trace(table, axis1=-2, axis2=-1)
 
 

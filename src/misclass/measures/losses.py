@@ -32,12 +32,12 @@ def negative_log_likelihood(scores: Scores, labels: Ints, n_classes: int) -> Flo
 
 
 def _mean(loss: Loss, outcomes: Outcomes) -> Floats:
-    return outcomes.mean(loss(outcomes.scores, outcomes.labels, outcomes.aim.n_classes))
+    return outcomes.mean(loss(outcomes.scores, outcomes.labels, outcomes.estimand.n_classes))
 
 
 def _by_chance(loss: Loss, fit: Outcomes) -> float:
     """Efron and Tibshirani's γ: the mean loss if each row's scores met each row's label."""
-    g = fit.aim.n_classes
+    g = fit.estimand.n_classes
     losses = (loss(fit.scores, np.full_like(fit.labels, k), g) for k in range(g))
     return float(fit.shares @ [fit.mean(own)[0, 0] for own in losses])
 

@@ -12,7 +12,7 @@ from misclass._core.measures import kernel
 from misclass.rules.scores import Needs, Scores
 
 
-class Aim(NamedTuple):
+class Estimand(NamedTuple):
     """What the user wants measured."""
 
     n_classes: int
@@ -36,11 +36,11 @@ class Outcomes:
     labels: Ints
     counts: Ints
     """Rows × resamples, as uint16."""
-    aim: Aim
+    estimand: Estimand
 
     def class_sums(self, values: Floats) -> Floats:
         """From rows × resamples to weightings × classes × resamples."""
-        sums = np.zeros((3, self.aim.n_classes, self.counts.shape[1]))
+        sums = np.zeros((3, self.estimand.n_classes, self.counts.shape[1]))
         kernel.sum_by_class(np.ascontiguousarray(values, float), self.counts, self.labels, sums)
         return sums
 
@@ -52,9 +52,9 @@ class Outcomes:
     @cached_property
     def class_weights(self) -> Floats:
         """The share that one row of each class has. NaN if a class that is needed has no row."""
-        if self.aim.prevalence is None:
+        if self.estimand.prevalence is None:
             return ratio(np.ones_like(self.sizes), self.sizes.sum(axis=1, keepdims=True))
-        return ratio(self.aim.prevalence[:, None], self.sizes)
+        return ratio(self.estimand.prevalence[:, None], self.sizes)
 
     @property
     def shares(self) -> Floats:
@@ -68,7 +68,9 @@ class Outcomes:
     @cached_property
     def table(self) -> Floats:
         """The shares of true classes × predicted ones, after weightings × resamples."""
-        predicted = [self.class_sums(self.scores.classes == k) for k in range(self.aim.n_classes)]
+        predicted = [
+            self.class_sums(self.scores.classes == k) for k in range(self.estimand.n_classes)
+        ]
         return (np.array(predicted) * self.class_weights).transpose(1, 3, 2, 0)
 
 
@@ -85,7 +87,7 @@ class Measure:
     """None if neither end of the range is best."""
     by_chance: Callable[[Outcomes], float]
     """Its value if one fit's scores were unrelated to the labels."""
-    of_table: Callable[[Floats, Aim], Floats] | None = None
+    of_table: Callable[[Floats, Estimand], Floats] | None = None
     """For a measure of the classes alone: its value from [..., true, predicted] shares."""
     of_positive: bool = False
     """Whether it can depend on which class is the positive one."""
@@ -101,9 +103,9 @@ class Measure:
     """A sentence for its reader."""
 
 
-def of_one_fit(scores: Scores, labels: Ints, aim: Aim) -> Outcomes:
+def of_one_fit(scores: Scores, labels: Ints, estimand: Estimand) -> Outcomes:
     """Every row counts once."""
-    return Outcomes(scores, labels, np.ones((len(labels), 1), np.uint16), aim)
+    return Outcomes(scores, labels, np.ones((len(labels), 1), np.uint16), estimand)
 
 
 def value(measure: Measure, fit: Outcomes) -> float:

@@ -80,7 +80,7 @@ def doubts_about_plan(counts: Ints, sample: Sample) -> list[str]:
     return [
         f"The plan moves rows together, as if {n:,} rows were {n_distinct:,} groups. The folds, "
         "leave-one-out and the intervals still take each row as independent, so the result is too "
-        "hopeful. Name the groups with groups=."
+        "optimistic. Name the groups with groups=."
     ]
 
 

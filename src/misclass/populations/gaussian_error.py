@@ -44,7 +44,7 @@ class _Form(NamedTuple):
         return squares, np.einsum("...pq,...p->...q", vectors, self.linear)
 
 
-def obstacle(recipe: Recipe, method: str) -> str:
+def why_inexact(recipe: Recipe, method: str) -> str:
     """Why the method cannot give this kind of rule's error, or nothing if it can."""
     if recipe.posterior != "plug-in":
         return f"has no formula for the {recipe.posterior} rule"
@@ -62,7 +62,7 @@ def conditional_errors(
 
     NaN where Patnaik's approximation meets an indefinite form. Meaningless for a failed fit.
     """
-    if reason := obstacle(fits.recipe, method):
+    if reason := why_inexact(fits.recipe, method):
         raise DataError(f"The method '{method}' {reason}.")
     if observed is None:
         observed = np.ones(truth.means.shape[-1], bool)

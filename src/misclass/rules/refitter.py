@@ -99,8 +99,8 @@ class Refitter(ABC):
         """
 
     @abstractmethod
-    def tables(self, obstacle: str) -> dict[str, pd.DataFrame]:
-        """What a paper would print of the rule. `obstacle` rules out tests, unless it is empty."""
+    def tables(self, why_untested: str) -> dict[str, pd.DataFrame]:
+        """What a paper would print of the rule. It has no tests unless `why_untested` is empty."""
 
     @abstractmethod
     def without_rows(self) -> "Refitter":
@@ -118,7 +118,7 @@ class Refitter(ABC):
         """The commonest reason why it fails on these columns of counts, if it can tell."""
         return None
 
-    def require_prospects(self, counts: Callable[[], Ints], n_resamples: int) -> None:
+    def check_resamplable(self, counts: Callable[[], Ints], n_resamples: int) -> None:
         """Refuse a long run of refits that the first few show to be mostly in vain."""
         return
 

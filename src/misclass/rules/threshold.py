@@ -201,7 +201,7 @@ def positive_among(rules: Iterable[Any], given: Any) -> Any:
     return named[0] if len(set(named)) == 1 else None
 
 
-def aimed_at(rule: Any, positive: Any) -> Any:
+def with_positive(rule: Any, positive: Any) -> Any:
     """A copy in which each `Threshold` that has no positive class takes this one."""
     unaimed = {
         f"{prefix}positive": positive
@@ -233,9 +233,9 @@ class ThresholdRefitter(Refitter):
         rule._set_cutoff(cutoff)
         self.cutoff = rule._sign * cutoff
 
-    def tables(self, obstacle: str) -> dict[str, pd.DataFrame]:
+    def tables(self, why_untested: str) -> dict[str, pd.DataFrame]:
         """The cut-off goes into the constants, so that the tables give this rule's classes."""
-        tables = self._base.tables(obstacle)
+        tables = self._base.tables(why_untested)
         if "equations" in tables:
             tables["equations"].iloc[-1] -= self.cutoff
         if "classification" in tables:
@@ -296,8 +296,8 @@ class ThresholdRefitter(Refitter):
     def explain(self, counts: Ints) -> Cause | None:
         return self._base.explain(counts)
 
-    def require_prospects(self, counts: Callable[[], Ints], n_resamples: int) -> None:
-        self._base.require_prospects(counts, n_resamples)
+    def check_resamplable(self, counts: Callable[[], Ints], n_resamples: int) -> None:
+        self._base.check_resamplable(counts, n_resamples)
 
     def fit_tables(self, training: Floats, test: Floats, seed: Ints) -> Scores:
         plain = AdaptedRefitter(clone(self.rule), self.sample, self._seed, with_doubts=False)

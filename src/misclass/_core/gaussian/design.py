@@ -20,7 +20,7 @@ class Structure(IntEnum):
     KNOWN = 4
 
 
-class Method(IntEnum):
+class Algorithm(IntEnum):
     MOMENTS = 0
     MONOTONE = 1
     EM = 2
@@ -30,7 +30,7 @@ class Design(NamedTuple):
     """One discriminant. In its arrays a missing value is zero."""
 
     structure: Structure
-    method: Method
+    method: Algorithm
     quadratic: bool
     shrinkage: float
     """Negative if each resample is to find its own."""

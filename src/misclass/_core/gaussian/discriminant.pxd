@@ -19,7 +19,7 @@ cdef enum Structure:
     CIRCULANT = 3
     KNOWN = 4
 
-cdef enum Method:
+cdef enum Algorithm:
     MOMENTS = 0
     MONOTONE = 1
     EM = 2
@@ -46,7 +46,7 @@ cdef struct Discriminant:
     int n, p, g, n_patterns, n_pools, pool_size
     Py_ssize_t stride, square  # A matrix's row length and size, padded against cache conflicts.
     Structure structure
-    Method method
+    Algorithm method
     bint quadratic, diagonal
     double shrinkage, smallest_eigenvalue, em_tolerance, em_ridge
     int em_iterations

@@ -7,7 +7,7 @@ def fit(
     table: Floats,
     y: Ints,
     counts: Ints,
-    method: dict[str, Any],
+    solver: dict[str, Any],
     stop_if_abandoned: Callable[[], None],
     resamples: Ints,
     columns: Ints,

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, uint8_t, uint16_t
 
 from misclass._core.linalg.vectors cimport clear, new_vecs
 from misclass._core.logistic.likelihood cimport SIDE, Regression
-from misclass._core.logistic.newton cimport Method, Outcome, minimise
+from misclass._core.logistic.newton cimport Solver, Outcome, minimise
 from misclass._core.simd.lanes cimport LANES, lane, splat, vec
 from misclass._core.support.effort cimport Effort
 from misclass._core.support.shapes cimport require_shape
@@ -38,7 +38,7 @@ def fit(
     const double[:, ::1] table,  # Columns × rows. The last is all zeros, and stands for none.
     const uint8_t[::1] y,
     const uint16_t[:, :] counts,  # Rows × resamples.
-    Method method, stop_if_abandoned,
+    Solver solver, stop_if_abandoned,
     # The rest have a line for each fit.
     const int32_t[::1] resamples, const int32_t[:, ::1] columns, const double[:, ::1] penalties,
     double[:, ::1] coefficients,  # IN: the start. OUT
@@ -83,7 +83,7 @@ def fit(
                         continue  # The lane holds this column already.
                     for i in range(n):
                         set_lane(r.design + i * r.stride + j, number, table[columns[f, j], i])
-            minimise(&r, method, &effort, step, &found)
+            minimise(&r, solver, &effort, step, &found)
             rank = splat(0)
             for j in range(size):
                 rank += r.usable[j]

@@ -5,7 +5,7 @@ from libc.stdint cimport uint8_t
 from misclass._core.linalg.cholesky cimport Cholesky, inverse_form
 from misclass._core.linalg.vectors cimport clear, dot
 from misclass._core.simd.lanes cimport (
-    choose, decay, larger, log_one_plus, logistic, magnitude, splat, vec,
+    choose, exp_minus_abs, larger, log_one_plus, logistic, magnitude, splat, vec,
 )
 
 cdef enum:
@@ -48,7 +48,8 @@ cdef inline vec set_rows(
         r.odds[i] = odds
     for i in range(r.n):
         # As in R's glm, no probability comes within rounding of 0 or 1.
-        r.weights[i] = choose(magnitude(r.odds[i]) - splat(30), splat(2.0 ** -52), decay(r.odds[i]))
+        small = exp_minus_abs(r.odds[i])
+        r.weights[i] = choose(magnitude(r.odds[i]) - splat(30), splat(2.0 ** -52), small)
     for i in range(r.n):
         total += r.counts[i] * log_one_plus(r.weights[i])
     for i in range(r.n):

@@ -12,7 +12,7 @@ from misclass._core.simd.lanes cimport (
 from misclass._core.support.effort cimport Effort, spend
 
 
-cdef struct Method:
+cdef struct Solver:
     bint firth, may_separate
     int most_steps, glm_steps
     double first_stretch, aliased, rounding, close, flat, still_moving, tilt
@@ -23,7 +23,7 @@ cdef struct Outcome:
 
 
 cdef inline int minimise(
-    Regression* r, Method m, Effort* effort,
+    Regression* r, Solver m, Effort* effort,
     vec* step,  # Workspace, by column.
     Outcome* found,  # OUT
 ) except -1 nogil:
@@ -67,7 +67,7 @@ cdef inline int minimise(
     return 0
 
 
-cdef inline void update_information(Regression* r, Method m, int taken) noexcept nogil:
+cdef inline void update_information(Regression* r, Solver m, int taken) noexcept nogil:
     """The first one also finds the aliased columns."""
     cdef int j
     set_information(r)

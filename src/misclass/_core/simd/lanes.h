@@ -103,7 +103,7 @@ static inline vec logarithm(vec a) {
 
 #if defined(__GNUC__)
 /* exp(-|x|) = 2^k exp(r), with k whole and r so small that 12 terms of the series are exact. */
-static inline vec decay(vec x) {
+static inline vec exp_minus_abs(vec x) {
     const vec rounder = splat(0x1.8p52); /* Adding it leaves a whole number in the low bits. */
     vec negative = larger(splat(-708), -magnitude(x));
     vec shifted = negative * splat(1.4426950408889634) + rounder, k = shifted - rounder;
@@ -116,7 +116,7 @@ static inline vec decay(vec x) {
     return series * (vec)((((bits)shifted + 1023) & 0x7ff) << 52);
 }
 #else
-static inline vec decay(vec x) { return exp(-fabs(x)); }
+static inline vec exp_minus_abs(vec x) { return exp(-fabs(x)); }
 #endif
 
 /* log(1 + x) = 2 atanh(z), with z = x/(2 + x) at most 1/3, so 16 terms of the series are exact. */
@@ -128,7 +128,7 @@ static inline vec log_one_plus(vec x) {
 }
 
 static inline vec logistic(vec x) {
-    vec small = decay(x);
+    vec small = exp_minus_abs(x);
     return choose(x, splat(1), small) / (1 + small);
 }
 

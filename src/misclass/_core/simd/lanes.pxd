@@ -20,7 +20,7 @@ cdef extern from "simd/lanes.h" nogil:
     vec reciprocal(vec a)  # 0 where a is not positive
     vec square_root(vec a)
     vec logarithm(vec a)
-    vec decay(vec x)  # exp(−|x|), and at least 1e-308
+    vec exp_minus_abs(vec x)  # exp(−|x|), and at least 1e-308
     vec log_one_plus(vec x)  # for x from 0 to 1
     vec logistic(vec x)  # 1/(1 + exp(−x)), and at least 1e-308
     double lane(vec v, int number)

@@ -18,9 +18,9 @@ from misclass.estimators.design_effect import allowance_for_few_groups, effectiv
 from misclass.estimators.estimate import NotApplicable, joined
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import score_interval
-from misclass.estimators.measures import figure, named
-from misclass.estimators.measures.figure import Figure
-from misclass.estimators.selection import allowing_for_luck
+from misclass.estimators.measures import basics, named
+from misclass.estimators.measures.basics import IntervalEstimate
+from misclass.estimators.selection import widen_for_selection
 from misclass.measures.measure import Measure
 
 _LEFT_OUT = np.exp(-1)
@@ -37,12 +37,12 @@ def variance_of_mean(left_out: Floats) -> float:
     return float(left_out.var(ddof=1) * _LEFT_OUT / (1 - _LEFT_OUT))
 
 
-def blended(evidence: Evidence, measure: Measure, level: float) -> Figure:
-    apparent = figure.apparent(evidence, measure)
+def blended(evidence: Evidence, measure: Measure, level: float) -> IntervalEstimate:
+    apparent = basics.apparent(evidence, measure)
     if not np.isfinite(apparent):
-        raise figure.undefined(measure)
+        raise basics.undefined(measure)
     by_resample = evidence.bootstrap().measures[measure.name].left_out
-    values = figure.finite(by_resample, measure)
+    values = basics.finite(by_resample, measure)
     left_out, variance = float(values.mean()), variance_of_mean(values)
     steady = (named.harrell(evidence, measure) + apparent + 2 / 3 * (left_out - apparent)) / 2
     folds = named.over_folds(default_folds(evidence), measure)
@@ -52,28 +52,28 @@ def blended(evidence: Evidence, measure: Measure, level: float) -> Figure:
     sign = {"minimise": 1, "maximise": -1, None: np.sign(left_out - apparent)}[measure.direction]
     overfit = max(sign * (left_out - apparent), 0) ** 2
     estimate = steady + (overfit and overfit / (overfit + 4 * variance)) * (unbiased - steady)
-    chance, note = figure.by_chance(evidence, measure), ""
+    chance, note = basics.by_chance(evidence, measure), ""
     worst = max(sign * chance, sign * apparent, sign * unbiased - 2 * variance**0.5)
     if measure.direction and sign * estimate > worst + 1e-12:
         estimate, note = sign * worst, "Held to the value of a rule that guesses."
     estimate = float(np.clip(estimate, *measure.range))
 
-    fit = figure.on_sample(evidence, measure.needs)
-    variance += figure.variance_from_prevalence(evidence, measure, fit)
-    note = joined(note, figure.share_left_out(by_resample))
+    fit = basics.on_sample(evidence, measure.needs)
+    variance += basics.variance_from_prevalence(evidence, measure, fit)
+    note = joined(note, basics.share_left_out(by_resample))
     allowance = allowance_for_few_groups(evidence, level)
     if np.isfinite(measure.range).all():
         n = effective_size(evidence)
         low, high = interval_of_bounded(measure, estimate, left_out, variance, n, allowance, level)
         if evidence.refitter.used is not None:
             refits = evidence.bootstrap().measures[measure.name].every_row
-            reach = allowing_for_luck(estimate, low if sign > 0 else high, refits, level)
-            hopeful = float(np.clip(estimate - sign * reach, *measure.range))
-            low, high = min(low, hopeful), max(high, hopeful)
-        return Figure(estimate, low, high, note)
+            reach = widen_for_selection(estimate, low if sign > 0 else high, refits, level)
+            optimistic = float(np.clip(estimate - sign * reach, *measure.range))
+            low, high = min(low, optimistic), max(high, optimistic)
+        return IntervalEstimate(estimate, low, high, note)
     half = float(ndtri((1 + level) / 2) * np.sqrt(variance / allowance))
     doubt = "A normal interval, which may be too short near the end of the measure's range."
-    return Figure(estimate, estimate - half, estimate + half, joined(note, doubt))
+    return IntervalEstimate(estimate, estimate - half, estimate + half, joined(note, doubt))
 
 
 def interval_of_bounded(

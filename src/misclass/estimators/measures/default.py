@@ -8,8 +8,8 @@ from misclass.estimators.catalogue import evaluate
 from misclass.estimators.estimate import NotApplicable, joined
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import Headline, interval
-from misclass.estimators.measures import blend, figure, held_out, table
-from misclass.estimators.measures.figure import Figure
+from misclass.estimators.measures import basics, blend, held_out, table
+from misclass.estimators.measures.basics import IntervalEstimate
 from misclass.estimators.measures.named import NAMED, by_name
 from misclass.measures.measure import Measure
 
@@ -32,14 +32,16 @@ def family(measure: Measure) -> str:
     return "held_out" if measure.pooled else "blend"
 
 
-def default_figure(evidence: Evidence, measure: Measure, headline: Headline) -> Figure:
+def default_estimate(evidence: Evidence, measure: Measure, headline: Headline) -> IntervalEstimate:
     """Raises `NotApplicable`."""
     estimator, method, level = headline
-    figure.apparent(evidence, measure)  # It refuses a rule that lacks the scores.
+    basics.apparent(evidence, measure)  # It refuses a rule that lacks the scores.
     match family(measure):
         case "error":
             found = evaluate(evidence, estimator)
-            return Figure(found.error, *interval(evidence, method, estimator, level), found.note)
+            return IntervalEstimate(
+                found.error, *interval(evidence, method, estimator, level), found.note
+            )
         case "table":
             return table.with_interval(evidence, measure, headline)
         case "held_out":
@@ -55,8 +57,8 @@ def row(evidence: Evidence, measure: Measure, headline: Headline) -> Row:
 def _row(evidence: Evidence, measure: Measure, headline: Headline) -> Row:
     apparent = np.nan
     try:
-        apparent = figure.apparent(evidence, measure)
-        estimate, low, high, note = default_figure(evidence, measure, headline)
+        apparent = basics.apparent(evidence, measure)
+        estimate, low, high, note = default_estimate(evidence, measure, headline)
     except NotApplicable as reason:
         return Row(np.nan, np.nan, np.nan, apparent, f"Not computed: it {reason}")
     return Row(estimate, low, high, apparent, joined(note, measure.remark))
@@ -81,6 +83,6 @@ def by_estimator(
             ("bootstrap", np.abs(drawn) + np.abs(every_row)),
             ("632, 632+", left_out),
         ):
-            if sentence := figure.share_left_out(own):
+            if sentence := basics.share_left_out(own):
                 notes.append(f"{names}: {sentence}")
     return values, joined(*notes)

@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 from misclass.estimators.design_effect import allowance_for_few_groups, effective_size
 from misclass.estimators.evidence import Evidence
-from misclass.estimators.measures import figure, held_out
+from misclass.estimators.measures import basics, held_out
 from misclass.estimators.measures.blend import variance_of_mean
 from misclass.measures.measure import Measure
 
@@ -24,7 +24,7 @@ def half_width(first: Evidence, second: Evidence, measure: Measure, level: float
             one, other = (
                 own.bootstrap().measures[measure.name].left_out for own in (first, second)
             )
-            variance = variance_of_mean(figure.finite(one - other, measure))
+            variance = variance_of_mean(basics.finite(one - other, measure))
     if np.isfinite(width := measure.range[1] - measure.range[0]):
         variance += LEAST_VARIANCE * (width / effective_size(first)) ** 2
     variance /= allowance_for_few_groups(first, level)

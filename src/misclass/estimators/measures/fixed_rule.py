@@ -13,9 +13,9 @@ from misclass.data.sample import Sample
 from misclass.estimators.design_effect import design_effect
 from misclass.estimators.estimate import NotApplicable, joined
 from misclass.estimators.intervals import score_interval
-from misclass.estimators.measures import figure
+from misclass.estimators.measures import basics
+from misclass.estimators.measures.basics import IntervalEstimate
 from misclass.estimators.measures.blend import interval_of_bounded
-from misclass.estimators.measures.figure import Figure
 from misclass.estimators.measures.held_out import poisson_margins, spread
 from misclass.measures.measure import Measure, Outcomes, value
 from misclass.plans.scheme import Scheme
@@ -29,29 +29,31 @@ class FixedRule:
         self._fit, self._sample, self._level = fit, sample, level
         self._wrong = fit.scores.classes[:, 0] != sample.y
 
-    def figure(self, measure: Measure) -> Figure:
+    def estimate(self, measure: Measure) -> IntervalEstimate:
         """Raises `NotApplicable`."""
         estimate = value(measure, self._fit)
         if np.isnan(estimate) and not self._sample.sizes.all():
             absent = self._sample.classes[self._sample.sizes == 0][0]
             raise NotApplicable(f"needs rows of class '{absent}'.")
         if np.isnan(estimate):
-            raise figure.undefined(measure)
+            raise basics.undefined(measure)
         if np.isinf(estimate):
             raise NotApplicable(f"is infinite, because {measure.infinite}.")
         rows = self.counted_among(measure)
         if rows is not None:
-            return Figure(estimate, *score_interval(estimate, self._size(rows), self._level))
+            return IntervalEstimate(
+                estimate, *score_interval(estimate, self._size(rows), self._level)
+            )
         return self._by_resampling(measure, estimate)
 
     def counted_among(self, measure: Measure) -> Bools | None:
         """The rows that a measure is a plain proportion of, if it is one."""
-        aim, y = self._fit.aim, self._sample.y
-        called = self._fit.scores.classes[:, 0] == aim.positive
-        rows = {"sensitivity": y == aim.positive}
-        if aim.prevalence is None or aim.n_classes == 2:
-            rows["specificity"] = y != aim.positive
-        if aim.prevalence is None:
+        estimand, y = self._fit.estimand, self._sample.y
+        called = self._fit.scores.classes[:, 0] == estimand.positive
+        rows = {"sensitivity": y == estimand.positive}
+        if estimand.prevalence is None or estimand.n_classes == 2:
+            rows["specificity"] = y != estimand.positive
+        if estimand.prevalence is None:
             rows |= {"error": np.ones(len(y), bool), "ppv": called, "npv": ~called}
         return rows.get(measure.name)
 
@@ -69,11 +71,11 @@ class FixedRule:
         degrees, upper = len(np.unique(self._sample.groups[rows])) - 1, (1 + self._level) / 2
         return float(ndtri(upper) / stdtrit(max(degrees, 1), upper)) ** 2
 
-    def _by_resampling(self, measure: Measure, estimate: float) -> Figure:
+    def _by_resampling(self, measure: Measure, estimate: float) -> IntervalEstimate:
         values, allowance = self._resampled(measure), self._allowance()
         n = self._size(np.ones(len(self._wrong), bool)) / allowance
         if np.isfinite(measure.range).all():
-            variance = float(figure.finite(values, measure).var())
+            variance = float(basics.finite(values, measure).var())
             if measure.needs == Needs.RANKS:
                 # AUC compares the classes, so it is only as sure as the smallest allows.
                 units = self._units_by_class()
@@ -82,7 +84,7 @@ class FixedRule:
             ends = interval_of_bounded(
                 measure, estimate, estimate, variance, n, allowance, self._level
             )
-            return Figure(estimate, *ends, figure.share_left_out(values))
+            return IntervalEstimate(estimate, *ends, basics.share_left_out(values))
         variance = spread(values[~np.isnan(values)]) ** 2
         squared_z = float(ndtri((1 + self._level) / 2)) ** 2 / allowance
         down = up = (squared_z * variance) ** 0.5
@@ -90,9 +92,11 @@ class FixedRule:
             down, up = poisson_margins(estimate, variance, n, squared_z)
         note = f"A limit is infinite, because on some resamples {measure.infinite}."
         note = joined(
-            note if np.isinf(up) else "", figure.share_left_out(values[~np.isinf(values)])
+            note if np.isinf(up) else "", basics.share_left_out(values[~np.isinf(values)])
         )
-        return Figure(estimate, max(estimate - down, measure.range[0]), estimate + up, note)
+        return IntervalEstimate(
+            estimate, max(estimate - down, measure.range[0]), estimate + up, note
+        )
 
     def _units_by_class(self) -> Ints:
         sample = self._sample
@@ -104,11 +108,11 @@ class FixedRule:
         present, y = np.unique(self._sample.y, return_inverse=True)
         scheme = Scheme.of(replace(self._sample, y=y, classes=self._sample.classes[present]))
         fit, found = self._fit, []
-        scheme = scheme.unstratified() if fit.aim.prevalence is None else scheme
+        scheme = scheme.unstratified() if fit.estimand.prevalence is None else scheme
         for batch in scheme.bootstrap(N_RESAMPLES, False, 0).batches():
             counts, own = np.ascontiguousarray(batch.counts()), fit.scores
             width = counts.shape[1]
             values = None if own.values is None else own.values.repeat(width, axis=2)
             scores = Scores(own.classes.repeat(width, 1), own.status.repeat(width), values, own.tie)
-            found.append(measure.compute(Outcomes(scores, fit.labels, counts, fit.aim))[0])
+            found.append(measure.compute(Outcomes(scores, fit.labels, counts, fit.estimand))[0])
         return np.concatenate(found)

@@ -14,8 +14,8 @@ from misclass.estimators.blended import blended, default_folds, fold_options
 from misclass.estimators.design_effect import allowance_for_few_groups, effective_size
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
-from misclass.estimators.measures import figure
-from misclass.estimators.measures.figure import Figure
+from misclass.estimators.measures import basics
+from misclass.estimators.measures.basics import IntervalEstimate
 from misclass.measures.calibration import SLOPE
 from misclass.measures.measure import Measure, Outcomes
 from misclass.rules.scores import Scores
@@ -33,7 +33,7 @@ def pooled(evidence: Evidence, tally: Tally) -> Outcomes:
 
 def _outcomes(evidence: Evidence, values: Floats, counts: Ints) -> Outcomes:
     scores = Scores(np.zeros(counts.shape, np.uint8), np.zeros(counts.shape[1], np.uint8), values)
-    return Outcomes(scores, evidence.sample.y, counts, evidence.aim)
+    return Outcomes(scores, evidence.sample.y, counts, evidence.estimand)
 
 
 def median(evidence: Evidence, tally: Tally, measure: Measure) -> float:
@@ -43,7 +43,7 @@ def median(evidence: Evidence, tally: Tally, measure: Measure) -> float:
     if np.isinf(found):
         raise NotApplicable(f"is infinite in cross-validation, because {measure.infinite}.")
     if np.isnan(found):
-        raise figure.undefined(measure)
+        raise basics.undefined(measure)
     return found
 
 
@@ -76,26 +76,26 @@ def poisson_margins(
     return half - pull / 2, half + pull / 2
 
 
-def with_interval(evidence: Evidence, measure: Measure, level: float) -> Figure:
+def with_interval(evidence: Evidence, measure: Measure, level: float) -> IntervalEstimate:
     """The limit on the side of the apparent value is moved a third of the way toward it."""
     middle = median(evidence, default_folds(evidence), measure)
-    optimism = figure.apparent(evidence, measure) - middle
+    optimism = basics.apparent(evidence, measure) - middle
     if np.isnan(optimism):
-        raise figure.undefined(measure)
+        raise basics.undefined(measure)
     variance = spread(resampled(evidence, measure)) ** 2
-    fit = figure.on_sample(evidence, measure.needs)
-    variance += figure.variance_from_prevalence(evidence, measure, fit)
+    fit = basics.on_sample(evidence, measure.needs)
+    variance += basics.variance_from_prevalence(evidence, measure, fit)
     squared_z = float(ndtri((1 + level) / 2)) ** 2 / allowance_for_few_groups(evidence, level)
     down = up = (squared_z * variance) ** 0.5
     if measure.range[0] == 0 and np.isfinite(variance):
         down, up = poisson_margins(middle, variance, effective_size(evidence), squared_z)
     low, high = middle - down + min(optimism / 3, 0), middle + up + max(optimism / 3, 0)
     estimate = middle + (optimism / 9 if np.isfinite(optimism) else 0)
-    found = Figure(estimate, max(low, measure.range[0]), high)
+    found = IntervalEstimate(estimate, max(low, measure.range[0]), high)
     return found._replace(note=_doubt(evidence, measure, found))
 
 
-def _doubt(evidence: Evidence, measure: Measure, found: Figure) -> str:
+def _doubt(evidence: Evidence, measure: Measure, found: IntervalEstimate) -> str:
     if np.isinf(found.high - found.low):
         return f"A limit is infinite, because on the sample or some resamples {measure.infinite}."
     if measure is SLOPE:

@@ -7,30 +7,30 @@ from misclass.estimators.catalogue import evaluate
 from misclass.estimators.counting import usual_folds
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
-from misclass.estimators.measures import figure, held_out, table
+from misclass.estimators.measures import basics, held_out, table
 from misclass.estimators.out_of_bag import WEIGHT
 from misclass.measures.measure import Measure
 
 
 def harrell(evidence: Evidence, measure: Measure) -> float:
     """The apparent value, less the mean by which refits flatter themselves."""
-    own, values = figure.apparent(evidence, measure), evidence.bootstrap().measures[measure.name]
+    own, values = basics.apparent(evidence, measure), evidence.bootstrap().measures[measure.name]
     with np.errstate(invalid="ignore"):  # Both may be infinite.
-        return own - float(figure.finite(values.drawn - values.every_row, measure).mean())
+        return own - float(basics.finite(values.drawn - values.every_row, measure).mean())
 
 
 def _loss_out_of_bag(evidence: Evidence, measure: Measure) -> float:
-    own, values = figure.apparent(evidence, measure), evidence.bootstrap().measures[measure.name]
-    return float(figure.finite(values.left_out, measure).mean()) - own
+    own, values = basics.apparent(evidence, measure), evidence.bootstrap().measures[measure.name]
+    return float(basics.finite(values.left_out, measure).mean()) - own
 
 
 def point632(evidence: Evidence, measure: Measure) -> float:
-    return figure.apparent(evidence, measure) + WEIGHT * _loss_out_of_bag(evidence, measure)
+    return basics.apparent(evidence, measure) + WEIGHT * _loss_out_of_bag(evidence, measure)
 
 
 def point632_plus(evidence: Evidence, measure: Measure) -> float:
     """Efron and Tibshirani's, with the measure's value by chance as the no-information rate."""
-    most = figure.by_chance(evidence, measure) - figure.apparent(evidence, measure)
+    most = basics.by_chance(evidence, measure) - basics.apparent(evidence, measure)
     worse = {"minimise": most > 0, "maximise": most < 0, None: most != 0}[measure.direction]
     overfit = min(max(_loss_out_of_bag(evidence, measure) / most, 0), 1) if worse else 0
     extra = most * overfit * (1 - WEIGHT) * overfit / (1 - (1 - WEIGHT) * overfit)
@@ -38,7 +38,7 @@ def point632_plus(evidence: Evidence, measure: Measure) -> float:
 
 
 def kfold(evidence: Evidence, measure: Measure) -> float:
-    figure.apparent(evidence, measure)  # It refuses a rule that lacks the scores.
+    basics.apparent(evidence, measure)  # It refuses a rule that lacks the scores.
     tally = usual_folds(evidence)[0]
     if measure.pooled:
         return held_out.median(evidence, tally, measure)
@@ -55,7 +55,7 @@ def over_folds(tally: Tally, measure: Measure) -> float:
 
 
 NAMED = {
-    "apparent": figure.apparent,
+    "apparent": basics.apparent,
     "bootstrap": harrell,
     "632": point632,
     "632+": point632_plus,
@@ -69,10 +69,10 @@ def by_name(evidence: Evidence, measure: Measure, estimator: str) -> float:
         return evaluate(evidence, estimator).error
     if measure.of_table is not None:
         found = table.from_errors(evidence, measure, estimator)
-    elif estimator not in ("apparent", "kfold") and np.isinf(figure.apparent(evidence, measure)):
+    elif estimator not in ("apparent", "kfold") and np.isinf(basics.apparent(evidence, measure)):
         raise NotApplicable(f"has no finite apparent value to correct, because {measure.infinite}.")
     else:
         found = NAMED[estimator](evidence, measure)
     if np.isnan(found):
-        raise figure.undefined(measure)
+        raise basics.undefined(measure)
     return float(np.clip(found, *measure.range))

@@ -10,8 +10,8 @@ from misclass.estimators.counting import confusion, usual_folds
 from misclass.estimators.design_effect import effective_size
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import Headline, interval, score_interval
-from misclass.estimators.measures import figure
-from misclass.estimators.measures.figure import Figure
+from misclass.estimators.measures import basics
+from misclass.estimators.measures.basics import IntervalEstimate
 from misclass.measures.confusion import shares_of_misses, table_of_errors
 from misclass.measures.measure import Measure
 from misclass.rules.scores import Needs
@@ -26,7 +26,7 @@ def _value(
     evidence: Evidence, measure: Measure, errors: Floats, misses: Floats, prevalence: Floats
 ) -> float:
     assert measure.of_table is not None
-    return float(measure.of_table(table_of_errors(errors, misses, prevalence), evidence.aim))
+    return float(measure.of_table(table_of_errors(errors, misses, prevalence), evidence.estimand))
 
 
 def _parts(evidence: Evidence, estimator: str) -> tuple[Floats, Floats]:
@@ -45,16 +45,16 @@ def _counted(evidence: Evidence, estimator: str) -> Floats | Ints:
         return evidence.bootstrap().left_out_table
     if estimator == "loo":
         return confusion(evidence)
-    return figure.on_sample(evidence, Needs.CLASSES).table[0, 0]
+    return basics.on_sample(evidence, Needs.CLASSES).table[0, 0]
 
 
-def with_interval(evidence: Evidence, measure: Measure, headline: Headline) -> Figure:
+def with_interval(evidence: Evidence, measure: Measure, headline: Headline) -> IntervalEstimate:
     """Each thing that the measure rests on is moved to its own limits in turn, and the changes in
     the measure are added in squares. See Zou and Donner, "Construction of confidence limits about
     effect measures: a general approach"."""
     estimate = from_errors(evidence, measure, headline.estimator)
     if np.isnan(estimate):
-        raise figure.undefined(measure)
+        raise basics.undefined(measure)
     variations = evidence.once(
         ("variations", headline), lambda: list(_variations(evidence, headline))
     )
@@ -64,7 +64,7 @@ def with_interval(evidence: Evidence, measure: Measure, headline: Headline) -> F
     low, high = np.clip(
         [estimate - np.linalg.norm(down), estimate + np.linalg.norm(up)], *measure.range
     )
-    return Figure(estimate, float(low), float(high))
+    return IntervalEstimate(estimate, float(low), float(high))
 
 
 def _variations(evidence: Evidence, headline: Headline) -> Iterator[tuple[Floats, Floats, Floats]]:
@@ -75,7 +75,7 @@ def _variations(evidence: Evidence, headline: Headline) -> Iterator[tuple[Floats
     for k in classes.tolist():
         for limit in interval(evidence, method, estimator, level, 1 + k):
             yield np.where(classes == k, limit, errors), misses, prevalence
-    if (sizes := figure.sizes_for_prevalence(evidence)) is not None:
+    if (sizes := basics.sizes_for_prevalence(evidence)) is not None:
         # Of two classes, one's share settles the other's.
         for k in classes[1:] if len(classes) == 2 else classes:
             for limit in score_interval(prevalence[k], sizes[k], level):

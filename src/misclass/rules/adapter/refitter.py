@@ -156,7 +156,7 @@ class AdaptedRefitter(Refitter):
     def describe(self) -> Description:
         return Description(" ".join(repr(self.rule).split()))
 
-    def tables(self, obstacle: str) -> dict[str, pd.DataFrame]:
+    def tables(self, why_untested: str) -> dict[str, pd.DataFrame]:
         return reported_tables(self.rule, self.sample)
 
     def without_rows(self) -> "AdaptedRefitter":

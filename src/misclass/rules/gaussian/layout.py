@@ -7,7 +7,7 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass._core.gaussian import kernel
-from misclass._core.gaussian.design import Design, Layout, Method, Structure
+from misclass._core.gaussian.design import Algorithm, Design, Layout, Structure
 from misclass.data.patterns import Patterns
 from misclass.data.sample import Sample
 from misclass.rules.gaussian import likelihood
@@ -33,7 +33,7 @@ class _Shape(NamedTuple):
     """The parts of a `Design` that the missing patterns decide."""
 
     structure: Structure
-    method: Method
+    method: Algorithm
     columns: Ints
     """Those that are fitted, in the kernel's order."""
     observed: Bools
@@ -66,12 +66,15 @@ def _shape(part: Part, patterns: Patterns, scored: Bools) -> _Shape:
     """`scored` marks the patterns in whose scores this part has a say."""
     trained = part.trains_on(patterns.observed)
     columns = np.flatnonzero(part.fitted)
-    structure, method = _STRUCTURES[part.model.structure], Method.MOMENTS
+    structure, method = _STRUCTURES[part.model.structure], Algorithm.MOMENTS
     seen = patterns.observed[trained][:, columns]
     if not seen.all() and structure != Structure.DIAGONAL:
-        method = Method.EM
+        method = Algorithm.EM
         if structure == Structure.FULL and (seen[:-1] >= seen[1:]).all():
-            method, columns = Method.MONOTONE, columns[np.argsort(-seen.sum(axis=0), kind="stable")]
+            method, columns = (
+                Algorithm.MONOTONE,
+                columns[np.argsort(-seen.sum(axis=0), kind="stable")],
+            )
     in_view = np.where(scored[:, None], patterns.observed, True) & part.scored
     # The part's own columns go first, so that they are view 0.
     distinct = {tuple(part.scored[columns].tolist()): 0}
@@ -85,9 +88,11 @@ def _shape(part: Part, patterns: Patterns, scored: Bools) -> _Shape:
 
 def _goes_by_rows(part: Part, shape: _Shape, patterns: Patterns) -> bool:
     """Whether `fit` itself is compiled, by the kernel for scattered missing values."""
-    if shape.structure != Structure.FULL or shape.method == Method.MOMENTS:
+    if shape.structure != Structure.FULL or shape.method == Algorithm.MOMENTS:
         return False
-    return part.model.shrinkage == "auto" or (shape.method == Method.EM and is_scattered(patterns))
+    return part.model.shrinkage == "auto" or (
+        shape.method == Algorithm.EM and is_scattered(patterns)
+    )
 
 
 def _suits_kernel(shape: _Shape, n: int, n_classes: int) -> bool:
@@ -113,7 +118,7 @@ def _design(
     floors = np.square(np.maximum(100 * ROUNDING * np.abs(centres).max(axis=0), 1e-40 * largest))
     start = None
     # A circulant's likelihood often has several local maxima, so its EM always starts afresh.
-    if shape.method == Method.EM and shape.structure != Structure.CIRCULANT:
+    if shape.method == Algorithm.EM and shape.structure != Structure.CIRCULANT:
         ends = bounds[: g + 1] * sample.patterns.observed[0, shape.columns].all()
         complete = np.split(rows[: ends[-1]], ends[1:-1])
         start = _warm_start(part, whole, complete, centres - whole.origin)

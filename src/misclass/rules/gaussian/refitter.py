@@ -85,8 +85,10 @@ class GaussianRefitter(Refitter):
     def describe(self) -> Description:
         return self.rule._describe()
 
-    def tables(self, obstacle: str) -> dict[str, pd.DataFrame]:
-        return gaussian_tables(self.gaussian, self.sample.columns, self.sample.classes, obstacle)
+    def tables(self, why_untested: str) -> dict[str, pd.DataFrame]:
+        return gaussian_tables(
+            self.gaussian, self.sample.columns, self.sample.classes, why_untested
+        )
 
     def without_rows(self) -> "GaussianRefitter":
         return GaussianRefitter(copy(self.rule), self.sample.without_rows(), [], [])
@@ -158,7 +160,7 @@ class GaussianRefitter(Refitter):
             self._fit_with_care(counts, None), self.sample, counts.T.astype(float)
         )
 
-    def require_prospects(self, counts: Callable[[], Ints], n_resamples: int) -> None:
+    def check_resamplable(self, counts: Callable[[], Ints], n_resamples: int) -> None:
         patterns, model = self.sample.patterns, self.gaussian.recipe.model
         # This is about the work of a step of EM that nears a singular covariance.
         work = n_resamples * len(patterns) * len(self.sample.columns) ** 3

@@ -16,9 +16,9 @@ _MOST_FOR_COVARIANCES = 200  # Variables.
 
 
 def gaussian_tables(
-    fits: Fits, columns: Sequence[str], classes: Any, obstacle: str
+    fits: Fits, columns: Sequence[str], classes: Any, why_untested: str
 ) -> dict[str, pd.DataFrame]:
-    """`obstacle` tells whether something in the sample rules out Wilks' tests."""
+    """`why_untested` is what rules out Wilks' tests, if anything does."""
     terms, labels, fit = pd.Index(columns, name="term"), pd.Index(classes), fits.gaussians[0]
     tables = {
         "priors": pd.DataFrame({"prior": fits.priors[0]}, labels),
@@ -42,7 +42,7 @@ def gaussian_tables(
             tables["equations"] = pd.DataFrame(odds, rows)
     if len(fits.gaussians) > 1:
         return tables | {"coefficients": tables["equations"].iloc[:-1]}
-    return tables | _canonical(fits, terms, labels, obstacle)
+    return tables | _canonical(fits, terms, labels, why_untested)
 
 
 def linear_functions(fits: Fits, observed: Bools) -> Floats:
@@ -64,7 +64,7 @@ def linear_functions(fits: Fits, observed: Bools) -> Floats:
 
 
 def _canonical(
-    fits: Fits, terms: pd.Index, labels: pd.Index, obstacle: str
+    fits: Fits, terms: pd.Index, labels: pd.Index, why_untested: str
 ) -> dict[str, pd.DataFrame]:
     fit, every = fits.gaussians[0], np.ones(len(terms), bool)
     found, variances = discriminant_space(fit, fits.priors, every)
@@ -83,7 +83,7 @@ def _canonical(
     n, g, p = fit.sizes.sum(), len(labels), int(fit.rank[0])
     eigenvalues = discriminant_space(fit, fit.sizes / n, every)[1][0, : len(names)] * n / (n - g)
     wilks, earlier = np.cumprod(1 / (1 + eigenvalues[::-1]))[::-1], np.arange(len(names))
-    chi2 = -(n - 1 - (p + g) / 2) * np.log(wilks) * (np.nan if obstacle else 1)
+    chi2 = -(n - 1 - (p + g) / 2) * np.log(wilks) * (np.nan if why_untested else 1)
     degrees = (p - earlier) * (g - 1 - earlier)
     tests = {
         "eigenvalue": eigenvalues,

@@ -7,18 +7,18 @@ import numpy as np
 from misclass._arrays import Bools, Floats, Ints
 from misclass._core.logistic import kernel
 from misclass._core.support.interrupts import stop_if_abandoned
-from misclass.rules.logistic.newton import Method, minimise
+from misclass.rules.logistic.newton import Solver, minimise
 from misclass.rules.scores import TIE, Needs, Scores, Status, best_class, log_odds
 
 Penalty = str | float | None
 _WARM_STEPS = 10
 
 
-def method_for(penalty: Penalty) -> Method:
+def solver_for(penalty: Penalty) -> Solver:
     if penalty == "firth":
         # Firth's steps close in more slowly than Newton's.
-        return Method(firth=True, may_separate=False, close=1e-11)
-    return Method(firth=False, may_separate=not penalty)
+        return Solver(firth=True, may_separate=False, close=1e-11)
+    return Solver(firth=False, may_separate=not penalty)
 
 
 class Fits(NamedTuple):
@@ -50,9 +50,9 @@ class Regressions:
     def __init__(
         self, X: Floats, y: Ints, n_classes: int, penalty: Penalty = None, **limits: Any
     ) -> None:
-        """The `limits` replace those of the `Method`."""
+        """The `limits` replace those of the `Solver`."""
         self.y, self.n_classes, self._penalty = y, n_classes, penalty
-        self.method = method_for(penalty)._replace(**limits)
+        self.solver = solver_for(penalty)._replace(**limits)
         self.centres = np.sort(X, axis=0)[(len(X) - 1) // 2]
         units = np.abs(X - self.centres).max(axis=0)
         self.units = np.where(units > 0, units, 1)
@@ -84,16 +84,16 @@ class Regressions:
         lines = np.where(columns < 0, len(self.table) - 1, columns + 1)
         lines = np.column_stack([np.zeros(len(lines), int), lines])
         cold = np.zeros((len(lines), self.n_classes - 1, lines.shape[1]))
-        method = self.method
+        solver = self.solver
         # Firth's objective can have two minima, so it always starts from zero.
-        if start is None or method.firth:
-            return self._run(counts, resamples, lines, cold, method, scored)
-        warm = method._replace(most_steps=_WARM_STEPS, first_stretch=1, aliased=1e-7)
+        if start is None or solver.firth:
+            return self._run(counts, resamples, lines, cold, solver, scored)
+        warm = solver._replace(most_steps=_WARM_STEPS, first_stretch=1, aliased=1e-7)
         fits = self._run(counts, resamples, lines, cold + start, warm, scored)
         aliased = fits.outcomes[:, 1] <= (columns >= 0).sum(axis=1)
         again = np.flatnonzero(fits.separated | fits.unsettled | aliased)
         if len(again):
-            found = self._run(counts, resamples[again], lines[again], cold[again], method, scored)
+            found = self._run(counts, resamples[again], lines[again], cold[again], solver, scored)
             fits.coefficients[again], fits.outcomes[again] = found.coefficients, found.outcomes
             if fits.odds is not None:
                 fits.odds[:, :, again] = found.odds
@@ -105,7 +105,7 @@ class Regressions:
         resamples: Ints,
         lines: Ints,
         start: Floats,
-        method: Method,
+        solver: Solver,
         scored: bool,
     ) -> Fits:
         penalties = self.penalties(counts)[resamples[:, None], lines]
@@ -115,12 +115,12 @@ class Regressions:
             table = self.table, self.y.astype(np.uint8), counts
             each = resamples.astype(np.int32), lines.astype(np.int32, order="C"), penalties
             found = start[:, 0], fits.outcomes, None if odds is None else odds[0]
-            kernel.fit(*table, method._asdict(), stop_if_abandoned, *each, *found)
+            kernel.fit(*table, solver._asdict(), stop_if_abandoned, *each, *found)
             return fits
         for f, (resample, own) in enumerate(zip(resamples, lines, strict=True)):
             stop_if_abandoned()
             design, weights = self.table[own].T, counts[:, resample].astype(float)
-            fit = minimise(design, self.y, weights, penalties[f], start[f], method)
+            fit = minimise(design, self.y, weights, penalties[f], start[f], solver)
             fits.coefficients[f] = fit.coefficients
             fits.outcomes[f] = fit.deviance, fit.usable.sum(), fit.separated, fit.unsettled
             if odds is not None:

@@ -15,7 +15,7 @@ import numpy as np
 from misclass._arrays import Bools, Floats, Ints
 
 
-class Method(NamedTuple):
+class Solver(NamedTuple):
     firth: bool
     may_separate: bool
     most_steps: int = 1000
@@ -111,7 +111,7 @@ def _firths_terms(design: Floats, p: Floats, inverse: Floats) -> tuple[Floats, F
 
 
 def minimise(
-    design: Floats, y: Ints, counts: Floats, penalties: Floats, start: Floats, method: Method
+    design: Floats, y: Ints, counts: Floats, penalties: Floats, start: Floats, solver: Solver
 ) -> Fit:
     """`design` includes the constant. `start` has a line for each class after the first."""
     drawn, g = counts > 0, len(start) + 1
@@ -120,26 +120,26 @@ def minimise(
     ridge = np.kron(2 * (np.eye(g - 1) - 1 / g), np.diag(penalties))
     beta, step, usable = start.flatten(), np.zeros(start.size), np.ones(start.size, bool)
     odds, best, settled, separated = np.zeros((len(y), g - 1)), np.inf, False, False
-    for taken in range(method.most_steps + 1):
+    for taken in range(solver.most_steps + 1):
         before, odds = odds, design @ beta.reshape(start.shape).T
         moved = float((np.abs(odds - before) / (1 + np.abs(odds))).max())
         p, logs = probabilities(odds)
         deviance = -2 * float(counts @ logs[np.arange(len(y)), y])
-        tolerance = 1e-14 if taken else method.aliased
+        tolerance = 1e-14 if taken else solver.aliased
         inverse, log_det = inverse_where_usable(
             information(design, p, counts) + ridge, usable, tolerance
         )
         usable = usable if taken else inverse.diagonal() > 0
-        value = deviance + float(beta @ ridge @ beta) - method.firth * log_det
+        value = deviance + float(beta @ ridge @ beta) - solver.firth * log_det
         size = abs(value) + 0.1
-        if method.firth and (inverse.diagonal()[usable] == 0).any():
+        if solver.firth and (inverse.diagonal()[usable] == 0).any():
             value = np.inf  # The information is singular to rounding.
-        worse = value - best > method.rounding * size
+        worse = value - best > solver.rounding * size
         if taken and not worse:
-            flat = taken >= method.glm_steps or best - value < method.flat * size
-            separated = method.may_separate and flat and moved > method.still_moving
-            settled = separated or moved <= method.close
-        if settled or taken == method.most_steps:
+            flat = taken >= solver.glm_steps or best - value < solver.flat * size
+            separated = solver.may_separate and flat and moved > solver.still_moving
+            settled = separated or moved <= solver.close
+        if settled or taken == solver.most_steps:
             break
         if worse:
             step /= 2
@@ -147,13 +147,13 @@ def minimise(
             continue
 
         residuals = np.eye(g)[y, 1:] - p[:, 1:]
-        if method.firth:
+        if solver.firth:
             shifts, leverages = _firths_terms(design, p, inverse)
-            residuals += shifts - method.tilt * leverages[:, None]
+            residuals += shifts - solver.tilt * leverages[:, None]
             steadied = information(design, p, counts * (1 + leverages))
             inverse = inverse_where_usable(steadied, usable, tolerance)[0]
         step = inverse @ (((counts * residuals.T) @ design).ravel() - ridge @ beta)
-        step *= 1 if taken else method.first_stretch
+        step *= 1 if taken else solver.first_stretch
         beta, best = beta + step, value
     return Fit(
         beta.reshape(start.shape), deviance, usable[: start.shape[1]], separated, not settled

@@ -69,7 +69,7 @@ class LogisticRefitter(Refitter):
         in_r["ridge"] = penalty if isinstance(penalty, float) else 0.0
         return Description(words, None, in_r if two else None, {"logistic": record})
 
-    def tables(self, obstacle: str) -> dict[str, pd.DataFrame]:
+    def tables(self, why_untested: str) -> dict[str, pd.DataFrame]:
         return self._equations.tables(self.sample.columns, self.sample.classes)
 
     def without_rows(self) -> "LogisticRefitter":

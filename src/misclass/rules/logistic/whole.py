@@ -75,7 +75,7 @@ def fit_whole_sample(
     problem, once = Regressions(X, y, n_classes, penalty), np.ones((len(y), 1), np.uint16)
     design, penalties = problem.table[:-1].T, problem.penalties(once)[0, :-1]
     start = np.zeros((n_classes - 1, design.shape[1]))
-    fit = minimise(design, y, np.ones(len(y)), penalties, start, problem.method)
+    fit = minimise(design, y, np.ones(len(y)), penalties, start, problem.solver)
     if fit.unsettled:
         raise DataError(
             "The logistic regression did not converge. Look for extreme values, or give it a "

@@ -92,8 +92,8 @@ class SelectionRefitter(Refitter):
         record = {"methods": methods, "selected": selected, "n_terms": len(terms)}
         return Description(words, base.model, steps=steps | {"selection": record})
 
-    def tables(self, obstacle: str) -> dict[str, pd.DataFrame]:
-        tables = self._base.tables(obstacle)
+    def tables(self, why_untested: str) -> dict[str, pd.DataFrame]:
+        tables = self._base.tables(why_untested)
         if not self.rule.support_.any():
             del tables["odds_ratios"]
         # If the base chooses too, its steps are the ones that tell of the final terms.

@@ -15,7 +15,7 @@ _METHODS = {Needs.RANKS: "predict_proba or decision_function", Needs.PROBABILITI
 _FEW_UNDEFINED = 0.01
 
 
-class Figure(NamedTuple):
+class IntervalEstimate(NamedTuple):
     estimate: float
     low: float
     high: float
@@ -33,7 +33,9 @@ def on_sample(evidence: Evidence, needs: Needs) -> Outcomes:
     sample, needs = evidence.sample, evidence.refitter.gives if needs else needs
     return evidence.once(
         ("on sample", needs),
-        lambda: of_one_fit(evidence.refitter.scores(sample.inputs, needs), sample.y, evidence.aim),
+        lambda: of_one_fit(
+            evidence.refitter.scores(sample.inputs, needs), sample.y, evidence.estimand
+        ),
     )
 
 
@@ -87,7 +89,7 @@ def variance_from_prevalence(evidence: Evidence, measure: Measure, fit: Outcomes
         return 0.0
     moved = shares + step * (np.eye(len(shares)) - shares)
     values = [
-        value(measure, of_one_fit(fit.scores, fit.labels, fit.aim._replace(prevalence=own)))
+        value(measure, of_one_fit(fit.scores, fit.labels, fit.estimand._replace(prevalence=own)))
         for own in moved
     ]
     if not np.isfinite(values).all():
