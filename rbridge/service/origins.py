@@ -16,7 +16,7 @@ import pandas as pd
 import misclass
 from misclass._errors import DataError
 from misclass.data.prepare import prepare
-from misclass.rules.threshold import positive_among
+from misclass.steps.threshold import positive_among
 
 from .classes import Classes
 from .rules import rule_from_r, warn_of_order

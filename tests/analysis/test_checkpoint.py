@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 import misclass as mc
-from misclass.analysis.checkpoint import _Hasher
+from misclass.analysis.marks import _Hasher
 
 NORMAL = mc.Gaussian.from_distance(2.0, 2)
 OPTIONS = {"sizes": (6, 6), "estimators": ["apparent"], "intervals": [], "n_trials": 50, "rng": 4}
@@ -86,8 +86,8 @@ def test_other_formats_and_other_folders_are_refused(tmp_path):
         study(tmp_path)
     with pytest.raises(mc.DataError, match="cannot be used as a folder"):
         study(tmp_path / "thesis.tex")
-    (tmp_path / "study.json").write_text(json.dumps({"format": 2}))
-    with pytest.raises(mc.DataError, match="format 2"):
+    (tmp_path / "study.json").write_text(json.dumps({"format": 3}))
+    with pytest.raises(mc.DataError, match="format 3"):
         study(tmp_path)
 
 
@@ -104,6 +104,7 @@ def test_a_checkpoint_of_another_version_opens_with_a_warning(tmp_path):
 def test_a_checkpoint_opens_whichever_pickle_its_python_had(tmp_path, default):
     rule = mc.LDA(covariance=NORMAL.covariances[0])
     with (
+        patch("misclass.analysis.checkpoint.FORMAT", 1),
         patch("pickle.dumps", partial(pickle.dumps, protocol=default)),
         patch.object(_Hasher, "hash", staticmethod(joblib.hash)),  # As release 0.1.0 did.
     ):

@@ -29,7 +29,7 @@ from misclass.estimators.intervals import (
     interval,
 )
 from misclass.report.phrases import left_out_sentence
-from misclass.rules.threshold import positive_among
+from misclass.steps.threshold import positive_among
 from misclass.theory.checks import proportion
 
 

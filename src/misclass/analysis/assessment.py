@@ -324,7 +324,7 @@ class Assessment(Result):
             "calibration": gives >= Needs.PROBABILITIES,
             "cutoff": gives >= Needs.PROBABILITIES and len(sample.classes) == 2,
             "discriminants": len(sample.classes) > 2 and has_drawing(refitter),
-            "selection": refitter.used is not None and self._evidence.has_bootstrap,
+            "selection": refitter.candidates is not None and self._evidence.has_bootstrap,
             "missing": sample.patterns.has_missing,
         }
         return [kind for kind in self._plots() if applies.get(kind, True)]

@@ -4,23 +4,23 @@
 """
 
 import json
-import pickle
-import re
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from joblib.hashing import NumpyHasher
-from sklearn.base import clone
 
 from misclass._errors import DataError, listed, warn
+from misclass.analysis.marks import mark_in_format_1, rule_mark
 from misclass.analysis.scenario import Scenario
 from misclass.analysis.trials import Protocol, Trial
 from misclass.data.writing import write_atomically
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 differs only in how it knows a rule."""
 _VERSION = "misclass version"
 _PICKLE, _LATER_PICKLE = 4, 5  # Release 0.1.0 took Python's default, which became 5 in 3.14.
 
@@ -34,23 +34,23 @@ class Checkpoint:
             used = any(not path.name.startswith(".") for path in self._folder.iterdir())
         except (OSError, TypeError, ValueError) as error:
             raise DataError(f"checkpoint='{folder}' cannot be used as a folder: {error}.") from None
-        self._manifest = self._folder / "study.json"
+        self._manifest, self._format = self._folder / "study.json", FORMAT
         self._stored = self._read_manifest() if used else None
         self._has_failed = False
 
     def _read_manifest(self) -> dict[str, Any]:
         try:
             stored = json.loads(self._manifest.read_bytes())
-            found = stored["format"]
-            if found == FORMAT:
+            self._format = stored["format"]
+            if self._format in (1, FORMAT):
                 return {"seed": stored["settings"]["seed"], **stored["settings"]}
         except (OSError, ValueError, LookupError, TypeError):
             raise DataError(
                 f"'{self._folder}' holds files, but no readable checkpoint. Name an empty folder."
             ) from None
         raise DataError(
-            f"The checkpoint in '{self._folder}' has format {found!r}, and this version of "
-            f"misclass reads format {FORMAT}. Use the version that wrote it, or a new folder."
+            f"The checkpoint in '{self._folder}' has format {self._format!r}, and this version of "
+            f"misclass reads up to format {FORMAT}. Use the version that wrote it, or a new folder."
         )
 
     @property
@@ -65,13 +65,13 @@ class Checkpoint:
             **settings,
             _VERSION: version("misclass"),
             "sizes": [np.asarray(scenario.sizes).tolist() for scenario in scenarios],
-            **_marks(protocol, scenarios, _PICKLE),
+            **_marks(protocol, scenarios, self._format, _PICKLE),
         }
         if self._stored is None:
             write_atomically(self._manifest, json.dumps({"format": FORMAT, "settings": settings}))
             return
         if settings["population"] != self._stored.get("population"):
-            later = _marks(protocol, scenarios, _LATER_PICKLE)
+            later = _marks(protocol, scenarios, self._format, _LATER_PICKLE)
             if later["population"] == self._stored.get("population"):
                 settings |= later
         differing = [key for key, value in settings.items() if self._stored.get(key) != value]
@@ -89,53 +89,36 @@ class Checkpoint:
                 f"{listed(differing)}. Repeat its settings, or name a new folder."
             )
 
-    def _path(self, scenario: int, numbers: range) -> Path:
-        return self._folder / f"trials-{scenario}-{numbers.start}-{numbers.stop}.json"
-
     def save(self, scenario: int, numbers: range, trials: list[Trial]) -> None:
         """A disk that fills up must not stop the study, which still has its trials in memory."""
+        path = self._folder / f"trials-{scenario}-{numbers.start}-{numbers.stop}.json"
         try:
-            write_atomically(self._path(scenario, numbers), json.dumps(trials))
+            write_atomically(path, json.dumps(trials))
         except DataError as error:
             if not self._has_failed:
                 warn(f"The study goes on, but its checkpoint lacks some trials. {error}")
             self._has_failed = True
 
-    def load(self, scenario: int, numbers: range) -> list[Trial] | None:
-        """None if the batch must be run: a damaged one is simply run again."""
-        try:
-            trials = [Trial(*row) for row in json.loads(self._path(scenario, numbers).read_bytes())]
-        except (OSError, ValueError, TypeError):
-            return None
-        return trials if len(trials) == len(numbers) else None
+    def load(self, scenario: int) -> dict[int, Trial]:
+        """The finished trials, by number. Those of a damaged batch are simply run again."""
+        finished: dict[int, Trial] = {}
+        for path in self._folder.glob(f"trials-{scenario}-*.json"):
+            with suppress(OSError, ValueError, TypeError):
+                trials = [Trial(*row) for row in json.loads(path.read_bytes())]
+                numbers = range(*map(int, path.stem.split("-")[2:]))
+                finished |= dict(zip(numbers, trials, strict=True))
+        return finished
 
 
-class _Hasher(NumpyHasher):
-    """As `joblib.hash`, which gives an array another hash in a Python with another pickle."""
-
-    def __init__(self, pickling: int) -> None:
-        super().__init__()
-        self._pickling = pickling
-
-    def save(self, obj: Any) -> None:
-        if isinstance(obj, np.dtype):
-            self._hash.update(b"_HASHED_DTYPE" + pickle.dumps(obj, self._pickling))
-        else:
-            super().save(obj)
-
-
-def _marks(protocol: Protocol, scenarios: list[Scenario], pickling: int) -> dict[str, list[str]]:
+def _marks(
+    protocol: Protocol, scenarios: list[Scenario], form: int, pickling: int
+) -> dict[str, list[str]]:
+    """As a checkpoint of that format has them."""
+    mark = partial(mark_in_format_1, pickling=pickling)
     return {
-        "rule": [_rule_mark(own.rule, pickling) for own in scenarios],
-        "population": [_Hasher(pickling).hash(_drawn(protocol, own)) for own in scenarios],
+        "rule": [(mark if form == 1 else rule_mark)(scenario.rule) for scenario in scenarios],
+        "population": [mark(_drawn(protocol, scenario)) for scenario in scenarios],
     }
-
-
-def _rule_mark(rule: Any, pickling: int) -> str:
-    try:
-        return _Hasher(pickling).hash(rule if rule is None else clone(rule))
-    except (pickle.PicklingError, AttributeError, TypeError):  # it holds a lambda, say
-        return re.sub(r" at 0x\w+", "", repr(rule.get_params()))
 
 
 def _drawn(protocol: Protocol, scenario: Scenario) -> list[Any]:

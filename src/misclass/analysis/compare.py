@@ -23,8 +23,8 @@ from misclass.rules.chung_han import ChungHan
 from misclass.rules.discriminant import LDA, QDA
 from misclass.rules.gaussian.scattered import is_scattered
 from misclass.rules.logistic.rule import Logistic
-from misclass.rules.threshold import positive_among
 from misclass.rules.traits import traits_of
+from misclass.steps.threshold import positive_among
 from misclass.theory.checks import proportion
 
 _FAILURES_OF_A_DEFAULT = 0.01

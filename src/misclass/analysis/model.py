@@ -26,8 +26,8 @@ from misclass.measures.catalogue import named_positive
 from misclass.report.phrases import left_out_sentence
 from misclass.rules.gaussian.options import class_number
 from misclass.rules.refitter import Refitter
-from misclass.rules.threshold import positive_among, with_positive
 from misclass.rules.traits import traits_of
+from misclass.steps.threshold import positive_among, with_positive
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -106,7 +106,7 @@ class Model(Result):
     @property
     def selected(self) -> list[str]:
         """After selection, the terms that were chosen, in the order of the columns."""
-        selection = self._stored.refitter.describe().steps.get("selection")
+        selection = self._stored.refitter.describe().facts.get("selection")
         if selection is None:
             raise NoSuchTable(
                 f"{type(self.rule).__name__} reports no choice of terms. Stepwise and TopK do, "

@@ -38,12 +38,12 @@ def has_drawing(refitter: Refitter) -> bool:
 
 def model_drawing(refitter: Refitter, X: Any, y: Ints | None) -> Drawing:
     """Rows without labels `y` are drawn by their predicted classes."""
-    refitter, X = refitter.narrowed(X)
-    classes, fits = refitter.sample.classes.tolist(), refitter.gaussian
     predicted = np.zeros(0, int) if X is None else refitter.classify(X)
+    cutoff, (refitter, X) = refitter.cutoff, refitter.narrowed(X)
+    classes, fits = refitter.sample.classes.tolist(), refitter.gaussian
     labelled, y = y is not None, predicted if y is None else y
     if len(classes) == 2:
-        return plots.scores(classes, *_scores(refitter, X), y, labelled)
+        return plots.scores(classes, *_scores(refitter, X, cutoff), y, labelled)
     if fits is None:
         raise DataError(f"{type(refitter.rule).__name__} has no discriminants to plot.")
     fit = fits.gaussians[0]
@@ -71,7 +71,9 @@ def model_drawing(refitter: Refitter, X: Any, y: Ints | None) -> Drawing:
     return plots.discriminants(classes, plane, points, y, labelled)
 
 
-def _scores(refitter: Refitter, X: Any) -> tuple[Floats, Floats | None, float | None, str]:
+def _scores(
+    refitter: Refitter, X: Any, cutoff: float | None
+) -> tuple[Floats, Floats | None, float | None, str]:
     """The rows' scores, those of the class means, the cut-off, and what the scores are."""
     with refusing("The plot of scores"):
         require_output(Needs.RANKS, refitter.gives)
@@ -80,12 +82,11 @@ def _scores(refitter: Refitter, X: Any) -> tuple[Floats, Floats | None, float | 
         return refitter.scores(rows, refitter.gives).of_class(1)[:, 0]
 
     means = refitter.tables("").get("means")
-    means = None if means is None else means.reindex(columns=refitter.sample.columns)
     if X is None and means is None:
         raise DataError(f"{type(refitter.rule).__name__} has nothing to draw alone. Give it rows.")
     scale = "Log posterior odds" if refitter.gives == Needs.PROBABILITIES else "Score"
     centroids = None if means is None else scored(means.to_numpy())
-    return np.zeros(0) if X is None else scored(X), centroids, refitter.cutoff, scale
+    return np.zeros(0) if X is None else scored(X), centroids, cutoff, scale
 
 
 def _tested(

@@ -19,7 +19,6 @@ from misclass.data.table import Table, as_table
 from misclass.data.terms import places_among
 from misclass.rules.gaussian.base import empty_rows_note
 from misclass.rules.refitter import Refitter
-from misclass.rules.selection.terms import with_columns
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ class NewRows:
 
     def unclassifiable(self, X: Any) -> Bools | None:
         """The rows that lack a value which the rule cannot do without, if there are any."""
-        if not self.refitter.needs_complete_rows:
+        if self.refitter.incomplete_rows != "refused":
             return None
         used = self.refitter.used
         lacking = np.isnan(X if used is None else X[:, used]).any(axis=1)
@@ -66,7 +65,7 @@ class NewRows:
     def inputs(self, new: Any, say: Callable[[str], None] = warn, *, lenient: bool = False) -> Any:
         """The rows as the rule takes them. If `lenient`, an unseen level is taken as missing."""
         whole, used = self.refitter.sample, self.refitter.used
-        sample = whole if used is None else with_columns(whole, used)
+        sample = whole if used is None else whole.with_columns(used)
         X: Any
         if not sample.columns:
             X = np.zeros((len(as_table(new, flat_is_row=True)), 0))
@@ -89,9 +88,9 @@ class NewRows:
             return []
         count, names = missing.any(axis=1).sum(), listed(np.array(columns)[missing.any(axis=0)])
         lack = f"{'1 new row lacks' if count == 1 else f'{count} new rows lack'} {names}."
-        if self.refitter.needs_complete_rows:
+        if self.refitter.incomplete_rows == "refused":
             return [f"{lack} The rule gives such a row no class and no probability."]
-        marginalises = self.refitter.describe().model is not None
+        marginalises = self.refitter.incomplete_rows == "marginalised"
         note = (
             f"{lack} {'Such a row goes on what it has, but the' if marginalises else 'The'}"
             " rule was fitted to complete rows, and any estimate of its error is for those."

@@ -21,8 +21,8 @@ from misclass.plans.given import check_counts, doubts_about_plan
 from misclass.plans.seeds import settle_seed
 from misclass.rules.gaussian.options import class_number, class_shares
 from misclass.rules.refitter import Traits
-from misclass.rules.threshold import with_positive
 from misclass.rules.traits import traits_of
+from misclass.steps.threshold import with_positive
 
 _MOST_FOLDS = 1000
 # The papers' words are the ones that results and checkpoints store.

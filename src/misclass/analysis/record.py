@@ -108,7 +108,8 @@ def rule_record(refitter: Refitter, reason: str) -> dict[str, Any]:
         "reason": reason,
         "priors": None if refitter.gaussian is None else refitter.gaussian.priors[0],
         "model": description.model,
-        **description.steps,
+        **description.facts,
+        "steps": [step._asdict() for step in description.steps],
     }
 
 
@@ -156,6 +157,7 @@ def assessment_record(
         "rule": rule_record(evidence.refitter, reason),
         "measures": _measures_record(evidence, headline, "kfold" in estimates),
         "n_failed": n_failed,
+        "widened": evidence.refitter.selects,
         "n_separated": events.get("separated", 0),
         "selection": selection_shares(evidence).to_dict() if "chosen" in events else None,
         "table": {

@@ -47,16 +47,6 @@ class Truth(NamedTuple):
         return float(self.by_class @ self.prevalence)
 
 
-class _Uncoded:
-    """Drawn rows are numbers already."""
-
-    def transform(self, new: Any) -> Floats:
-        return np.asarray(new, float)
-
-    def coded_names(self, name: object) -> tuple[str, ...]:
-        return ()
-
-
 @dataclass(frozen=True, eq=False)
 class Scenario:
     names: tuple[str, str, str]
@@ -128,8 +118,7 @@ class Scenario:
             return Draw(self._with_gaps(sample, rng), lambda: (tested().inputs, whole.y[others]))
         X, y, groups = self._rows(self.population, self.sizes, rng)
         columns = tuple(f"x{j}" for j in range(X.shape[1]))
-        rows = np.arange(len(y))
-        sample = Sample(X, y, self.classes, columns, _Uncoded(), rows, len(y), group_labels=groups)
+        sample = Sample.of_arrays(X, y, self.classes, columns, group_labels=groups)
         if isinstance(self.sizes, int):
             test: Sizes = self.n_test
         else:

@@ -22,7 +22,7 @@ from misclass.populations.gaussian import Gaussian
 from misclass.populations.grouped import Grouped
 from misclass.populations.shapes import LogNormal, StudentT
 from misclass.populations.subsamples import Subsamples
-from misclass.rules.threshold import positive_among
+from misclass.steps.threshold import positive_among
 from misclass.theory.checks import is_number, proportion
 
 _MOST_TRIALS, _MOST_ROWS = 10_000_000, 10_000_000
@@ -188,24 +188,20 @@ def _run(
     engine: Engine,
     folder: Checkpoint | None,
 ) -> list[list[Trial]]:
-    batches: dict[tuple[int, range], list[Trial] | None] = {}
+    finished = [{} if folder is None else folder.load(place) for place in range(len(scenarios))]
+    waiting: list[tuple[int, range]] = []
     for place, scenario in enumerate(scenarios):
         step = _QUICK_BATCH if traits_or_default(scenario.rule).compiled else 1
-        for start in range(0, n_trials, step):
-            numbers = range(start, min(start + step, n_trials))
-            batches[place, numbers] = None if folder is None else folder.load(place, numbers)
-    waiting = [key for key, trials in batches.items() if trials is None]
+        batches = (range(start, min(start + step, n_trials)) for start in range(0, n_trials, step))
+        waiting += [(place, batch) for batch in batches if set(batch) - finished[place].keys()]
     if waiting:
         tasks = ((scenarios[place], numbers) for place, numbers in waiting)
-        found = engine.run(protocol.run, tasks, len(waiting), False, "Trials")
-        for key, trials in zip(waiting, found, strict=True):
-            batches[key] = trials
+        results = engine.run(protocol.run, tasks, len(waiting), False, "Trials")
+        for (place, numbers), trials in zip(waiting, results, strict=True):
+            finished[place].update(zip(numbers, trials, strict=True))
             if folder is not None:
-                folder.save(*key, trials)
-    by_scenario: list[list[Trial]] = [[] for _ in scenarios]
-    for (place, _), batch in batches.items():
-        by_scenario[place] += batch or []
-    return by_scenario
+                folder.save(place, numbers, trials)
+    return [[trials[number] for number in range(n_trials)] for trials in finished]
 
 
 def _named(option: str, given: Any, name_of: Any) -> list[tuple[str, Any]]:

@@ -105,14 +105,14 @@ class RuleOptions:
         base, reason = self._selecting(table, target, groups) or self._plain(table, target, groups)
         if self.threshold is None:
             return base, reason
-        from misclass.rules.threshold import Threshold
+        from misclass.steps.threshold import Threshold
 
         return Threshold(_number_or_word(self.threshold), base), reason
 
     def _selecting(self, table: Any, target: str, groups: str | None) -> tuple[Any, str] | None:
         """A rule that chooses its terms, if `rule` names one or its options ask for one."""
-        from misclass.rules.selection.stepwise import Stepwise
-        from misclass.rules.selection.top_k import TopK
+        from misclass.steps.stepwise import Stepwise
+        from misclass.steps.top_k import TopK
 
         name = (self.rule or "").lower().replace("topk", "top-k")
         steps = _given(

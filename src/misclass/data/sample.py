@@ -3,14 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from misclass._arrays import Bools, Floats, Ints
+from misclass.data.coder import TableCoder
 from misclass.data.patterns import Patterns
+from misclass.data.term_sets import Terms
 
 
 class Coder(Protocol):
@@ -21,6 +23,19 @@ class Coder(Protocol):
 
     def coded_names(self, name: object) -> tuple[str, ...]:
         """The coded columns that come from a raw column; none if it is not used."""
+
+
+class Uncoded(NamedTuple):
+    """The coder of columns that are numbers already: an array's, or those that a step makes."""
+
+    terms: Terms | None = None
+    """By default each column is a term."""
+
+    def transform(self, new: Any) -> Floats:
+        return np.asarray(new, float)
+
+    def coded_names(self, name: object) -> tuple[str, ...]:
+        return ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +71,12 @@ class Sample:
     numeric: bool = True
     """Whether X holds the rule's variables as they are, so that other such rows can be made up."""
 
+    @classmethod
+    def of_arrays(
+        cls, X: Floats, y: Ints, classes: NDArray[Any], columns: tuple[Any, ...], **rest: Any
+    ) -> "Sample":
+        return cls(X, y, classes, columns, Uncoded(), np.arange(len(y)), len(y), **rest)
+
     @property
     def inputs(self) -> Any:
         """The rows as the rule takes them."""
@@ -82,6 +103,12 @@ class Sample:
         return np.bincount(self.y, minlength=len(self.classes))
 
     @cached_property
+    def terms(self) -> Terms:
+        if isinstance(self.coder, TableCoder):
+            return Terms.of_coder(self.coder)
+        return getattr(self.coder, "terms", None) or Terms.of_columns(self.columns)
+
+    @cached_property
     def patterns(self) -> Patterns:
         return Patterns.of(self.X)
 
@@ -98,6 +125,18 @@ class Sample:
         if not lost:
             return self
         return replace(self.take(np.flatnonzero(wanted)), dropped={**self.dropped, reason: lost})
+
+    def with_columns(self, wanted: Bools) -> "Sample":
+        """The same rows with only these columns. Its coder asks no others of new rows."""
+        coder: Coder
+        if isinstance(self.coder, TableCoder):
+            kept = self.coder.kept.copy()
+            kept[self.coder.kept] = wanted
+            coder = replace(self.coder, kept=kept)
+        else:
+            coder = Uncoded(self.terms.of_only(wanted))
+        columns = tuple(self.columns[j] for j in np.flatnonzero(wanted))
+        return replace(self, X=self.X.compress(wanted, axis=1), columns=columns, coder=coder)
 
     def without_rows(self) -> "Sample":
         """Its classes, columns and coding. Notes may quote values, so they go too."""

@@ -83,7 +83,7 @@ def _adjusted_wilson(
         size /= 1 - parts.smoothed_share / 4
     low, high = score_interval(lower, size, level)[0], score_interval(upper, size, level)[1]
     low = min(float(low), error)
-    if evidence.refitter.used is not None:
+    if evidence.refitter.selects:
         refits = evidence.scopes.from_classes(
             evidence.bootstrap().resamples.wrong.T / evidence.sample.sizes
         )

@@ -7,7 +7,6 @@ from scipy.special import ndtri
 from misclass._arrays import Floats
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
-from misclass.rules.selection.terms import Terms
 
 
 def widen_for_selection(estimate: float, optimistic: float, refits: Floats, level: float) -> float:
@@ -23,8 +22,11 @@ def widen_for_selection(estimate: float, optimistic: float, refits: Floats, leve
 
 def selection_shares(evidence: Evidence) -> pd.Series:
     """Of the resamples that could be fitted."""
-    if evidence.refitter.used is None:
-        raise NotApplicable("is for Stepwise and TopK, when they are not in a Pipeline.")
-    tally, terms = evidence.bootstrap(), Terms.of_sample(evidence.sample)
+    if (terms := evidence.refitter.candidates) is None:
+        raise NotApplicable(
+            "is for a rule that chooses among the terms, as Stepwise and TopK do when they are "
+            "not in a Pipeline."
+        )
+    tally = evidence.bootstrap()
     shares = tally.events["chosen"][terms.starts] / tally.n_fitted[0]
     return pd.Series(shares, pd.Index(terms.names, name="term"), name="share")

@@ -1,19 +1,18 @@
 """What the report of an assessment says."""
 
+from misclass._words import counted, some
 from misclass.report import measures, model
 from misclass.report.blocks import Block, Bullets, Facts, Heading, Paragraph, Record, Table, filled
 from misclass.report.cautions import cautions
 from misclass.report.phrases import (
     capitalised,
     class_shares,
-    counted,
     interval_name,
     new_rows,
     number,
     p_value,
     percentage,
     percentages,
-    some,
 )
 from misclass.report.setting import resampling_sentences, rows_and_columns
 

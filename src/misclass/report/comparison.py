@@ -1,8 +1,9 @@
 """What the report of a comparison says."""
 
+from misclass._words import in_words
 from misclass.report.blocks import Block, Bullets, Facts, Paragraph, Record, Table, filled
 from misclass.report.measures import costs_sentence, positive_sentence
-from misclass.report.phrases import in_words, interval_name, new_rows, number, percentage, span
+from misclass.report.phrases import interval_name, new_rows, number, percentage, span
 from misclass.report.setting import notes, resampling_sentences, rows_and_columns
 
 

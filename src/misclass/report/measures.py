@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
+from misclass._words import in_words
 from misclass.report.blocks import Record, Table
-from misclass.report.phrases import class_shares, in_words, interval_name, number, span
+from misclass.report.phrases import class_shares, interval_name, number, span
 from misclass.report.references import Citations
 
 

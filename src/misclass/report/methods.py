@@ -2,21 +2,19 @@
 
 from collections.abc import Callable, Iterator
 
+from misclass._words import counted, in_words, some
 from misclass.report import measures, rules, study
 from misclass.report.blocks import Record
 from misclass.report.comparison import verdict
 from misclass.report.phrases import (
     class_shares,
     class_sizes,
-    counted,
     groups_phrase,
-    in_words,
     interval_name,
     left_out_sentences,
     percentage,
     percentages,
     resamples,
-    some,
 )
 from misclass.report.references import OF_ESTIMATOR, Citations
 

@@ -5,14 +5,11 @@ from typing import Any
 
 from misclass.report.blocks import Block, Bullets, Facts, Paragraph, Record, Table, filled
 from misclass.report.phrases import capitalised, class_sizes, number, p_value
+from misclass.report.rules import of_steps
 
 # So many digits keep a case that is classified by hand on the right side of the boundary.
 _EXACT, _ROUNDED = ".7g", ".4f"
 _MOST_ACROSS = 8
-AFTER_SELECTION = (
-    "The terms were chosen on these same rows, so the tests and intervals here are too optimistic: "
-    "p-values are too small, intervals too narrow, and coefficients too large."
-)
 
 
 def title(record: Record) -> str:
@@ -29,7 +26,7 @@ def summary(record: Record) -> list[Block]:
     tables = record["tables"]
     return filled(
         Facts(facts),
-        *_steps(record, tables),
+        *_steps(tables),
         *to_classify(record, tables),
         *(_means(tables) if "means" in tables else ()),
         *_covariances(record, tables),
@@ -142,7 +139,7 @@ def coefficients(tables: Record) -> Iterator[Block]:
         yield from _tables(caption, "term", tables["coefficients"], _EXACT)
 
 
-def _steps(record: Record, tables: Record) -> Iterator[Block]:
+def _steps(tables: Record) -> Iterator[Block]:
     if "steps" not in tables:
         return
     steps = tables["steps"]
@@ -152,7 +149,6 @@ def _steps(record: Record, tables: Record) -> Iterator[Block]:
     ]
     header = ("step", *steps["columns"])
     yield Table("How the terms were chosen.", header, rows, range(3, len(header)), (), True)
-    yield Paragraph(AFTER_SELECTION)
 
 
 def odds_ratios(record: Record, tables: Record) -> Iterator[Block]:
@@ -173,7 +169,7 @@ def odds_ratios(record: Record, tables: Record) -> Iterator[Block]:
         notes = [f"The 95% intervals and tests are Wald's{robust if fit['n_groups'] else ''}."]
         if any(line[1] is None for line in found["data"]):
             notes.append("A term with no standard error is a combination of those before it.")
-    notes += [AFTER_SELECTION] * ("selection" in record["rule"] and "steps" not in tables)
+    notes += of_steps(record, "caution")
     which = f"'{record['positive']}'" if len(record["classes"]) == 2 else "each class"
     notes.insert(0, f"The odds are of {which} rather than '{_negative(record)}'.")
     caption = "Odds ratios for a rise of 1 in each term."
@@ -204,6 +200,8 @@ def _canonical(record: Record, tables: Record) -> Iterator[Block]:
     ]
     if record["untested"]:
         notes.append(f"Wilks' tests do not hold, because {record['untested']}.")
+    else:
+        notes += of_steps(record, "caution")
     if record["rule"]["model"]["priors"] and len(record["classes"]) > 2:
         notes.append("This table weights the classes by their sizes, and the others by the priors.")
     caption = "Each test is of that discriminant and all later ones, for Gaussian classes."

@@ -1,8 +1,9 @@
 """Numbers and sentences that several reports share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from math import inf
 
+from misclass._words import counted, in_words, some
 from misclass.report.blocks import Record
 
 
@@ -29,22 +30,6 @@ def percentages(ends: Sequence[float]) -> str:
 
 def p_value(value: float | None) -> str:
     return "<0.001" if value is not None and value < 0.001 else number(value, ".3f")
-
-
-def some(items: Iterable[str], most: int = 12, separator: str = ", ") -> str:
-    items = list(items)
-    rest = f" and {len(items) - most:,} more" if items[most:] else ""
-    return separator.join(items[:most]) + rest
-
-
-def in_words(items: Iterable[str], most: int = 12) -> str:
-    """As a sentence lists them: a, b and c."""
-    *first, last = items
-    return f"{', '.join(first)} and {last}" if 0 < len(first) < most else some([*first, last], most)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def capitalised(text: str) -> str:

@@ -1,8 +1,6 @@
 """The sources that a methods paragraph may cite."""
 
 SOURCES = {
-    "Akaike 1974": "Akaike, H. (1974). A new look at the statistical model identification. IEEE "
-    "Transactions on Automatic Control 19, 716–723.",
     "Anderson 1984": "Anderson, T. W. (1984). An Introduction to Multivariate Statistical "
     "Analysis, second edition. Wiley.",
     "Braga-Neto and Dougherty 2004": "Braga-Neto, U. and Dougherty, E. (2004). Bolstered error "
@@ -31,8 +29,6 @@ SOURCES = {
     "Harrell et al. 1996": "Harrell, F. E., Lee, K. L. and Mark, D. B. (1996). Multivariable "
     "prognostic models: issues in developing models, evaluating assumptions and adequacy, and "
     "measuring and reducing errors. Statistics in Medicine 15, 361–387.",
-    "Jennrich 1977": "Jennrich, R. I. (1977). Stepwise discriminant analysis. In Enslein, K., "
-    "Ralston, A. and Wilf, H. S. (eds), Statistical Methods for Digital Computers, 76–95. Wiley.",
     "Lachenbruch and Mickey 1968": "Lachenbruch, P. A. and Mickey, M. R. (1968). Estimation of "
     "error rates in discriminant analysis. Technometrics 10, 1–11.",
     "Mangku 2007": "Mangku, I W. (2007). Balanced bootstrap estimators for the probability of "
@@ -51,7 +47,6 @@ SOURCES = {
     "Bioinformatics and Systems Biology 2014, 15.",
     "Wilson 1927": "Wilson, E. B. (1927). Probable inference, the law of succession, and "
     "statistical inference. Journal of the American Statistical Association 22, 209–212.",
-    "Youden 1950": "Youden, W. J. (1950). Index for rating diagnostic tests. Cancer 3, 32–35.",
     "Zou and Donner 2008": "Zou, G. Y. and Donner, A. (2008). Construction of confidence limits "
     "about effect measures: a general approach. Statistics in Medicine 27, 1693–1702.",
 }
@@ -73,13 +68,17 @@ class Citations:
     """Writes citations, and remembers them for the list of references."""
 
     def __init__(self) -> None:
-        self._cited: set[str] = set()
+        self._cited: dict[str, str] = {}
 
     def __call__(self, *names: str | None) -> str:
         """The citation, with a space before it; nothing for None."""
         known = [name for name in names if name]
-        self._cited.update(known)
+        self.add({name: SOURCES[name] for name in known})
         return f" ({'; '.join(known)})" if known else ""
 
+    def add(self, references: dict[str, str]) -> None:
+        """Those that a sentence from elsewhere has cited."""
+        self._cited |= references
+
     def references(self) -> list[str]:
-        return [SOURCES[name] for name in sorted(self._cited)]
+        return [reference for _, reference in sorted(self._cited.items())]

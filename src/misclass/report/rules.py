@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from misclass._words import in_words
 from misclass.report.blocks import Record
-from misclass.report.phrases import class_shares, in_words, number
+from misclass.report.phrases import class_shares
 from misclass.report.references import Citations
 
 _COVARIANCES = {
@@ -23,19 +24,26 @@ def in_a_paragraph(record: Record, had_missing: bool, cite: Citations) -> Iterat
         yield f"The rule was the scikit-learn classifier {rule['call']}."
     else:
         yield from _gaussian_rule(record, had_missing, cite)
+    for step in rule["steps"]:
+        cite.add(step["references"])
+        yield step["methods"]
     if selection:
-        yield from (_selection(method, cite) for method in selection["methods"])
         chosen = in_words(selection["selected"], 30) if selection["selected"] else "none"
         yield f"Of {selection['n_terms']:,} candidate terms, the whole sample chose {chosen}."
-    if cut := rule.get("threshold"):
-        yield _threshold(cut, cite)
+
+
+def of_steps(record: Record, part: str) -> list[str]:
+    """What the rule's steps say of one matter, each thing once."""
+    return list(dict.fromkeys(filter(None, (step[part] for step in record["rule"]["steps"]))))
 
 
 def in_resamples(record: Record) -> Iterator[str]:
-    if "selection" in record["rule"]:
+    if refitted := of_steps(record, "refitted"):
+        yield f"Every resample and fold repeated {in_words(refitted)}."
+    if record["widened"]:
         yield (
-            "The terms were chosen afresh in every resample and fold, and each interval's "
-            "favourable limit allows for the spread of the refitted rules' performance."
+            "The terms were chosen afresh each time, and each interval's favourable limit allows "
+            "for the spread of the refitted rules' performance."
         )
     if record["n_separated"]:
         yield (
@@ -51,23 +59,6 @@ def _logistic(penalty: str | float | None, n_classes: int, cite: Citations) -> s
     elif penalty:
         how += f" with a ridge penalty of {penalty:g} on the standardised coefficients"
     return f"The rule was {'multinomial ' * (n_classes > 2)}logistic regression, fitted by {how}."
-
-
-def _selection(method: Record, cite: Citations) -> str:
-    if method["name"] == "top_k":
-        return f"The {method['k']:,} terms with the largest one-way F were kept."
-    way = {"both": "stepwise, in both directions,"}.get(method["direction"], method["direction"])
-    source = {"AIC": "Akaike 1974", "Wilks' Λ": "Jennrich 1977"}.get(method["criterion"])
-    details = []
-    if method["limits"]:
-        enter, remove = method["limits"]
-        scale = "p" if enter < 1 else "F" if method["criterion"] == "Wilks' Λ" else "χ²/df"
-        details += [f"{scale} to enter {enter:g}"] * (method["direction"] != "backward")
-        details += [f"{scale} to remove {remove:g}"] * (method["direction"] != "forward")
-    if method["keep"]:
-        details.append(f"{in_words(method['keep'])} always kept")
-    ending = f", with {in_words(details)}" if details else ""
-    return f"Terms were chosen {way} by {method['criterion']}{cite(source)}{ending}."
 
 
 def sources(model: Record | None) -> list[str]:
@@ -109,17 +100,6 @@ def _gaussian_rule(record: Record, had_missing: bool, cite: Citations) -> Iterat
     if model["cutoff"]:
         yield f"The cut-off on the log posterior odds was {model['cutoff']:g}."
     yield f"The prior probabilities were {priors(record, model)}."
-
-
-def _threshold(cut: Record, cite: Citations) -> str:
-    chosen = "fixed beforehand"
-    if cut["youden"]:
-        chosen = (
-            f"which maximised sensitivity plus specificity{cite('Youden 1950')} and was chosen "
-            "afresh in every refit"
-        )
-    value = number(cut["value"], ".3g")
-    return f"A row was called '{cut['positive']}' if its {cut['scale']} reached {value}, {chosen}."
 
 
 def priors(record: Record, model: Record) -> str:

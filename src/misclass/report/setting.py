@@ -1,14 +1,8 @@
 """What an assessment and a comparison both say of the rows and the resampling."""
 
+from misclass._words import counted, some
 from misclass.report.blocks import Facts, Record
-from misclass.report.phrases import (
-    class_sizes,
-    counted,
-    groups_phrase,
-    left_out_sentences,
-    resamples,
-    some,
-)
+from misclass.report.phrases import class_sizes, groups_phrase, left_out_sentences, resamples
 
 
 def rows_and_columns(record: Record) -> list[tuple[str, str]]:

@@ -1,7 +1,8 @@
 """What the report of a simulation study says."""
 
+from misclass._words import counted
 from misclass.report.blocks import Block, Facts, Paragraph, Record, Table, filled
-from misclass.report.phrases import counted, number
+from misclass.report.phrases import number
 
 SETTING = ("population", "sizes", "rule")
 

@@ -1,19 +1,18 @@
 """What the TRIPOD+AI statement asks a paper to say of a rule and its internal validation."""
 
+from misclass._words import counted, in_words, some
 from misclass.report.blocks import Block, Heading, Paragraph, Record, Table
 from misclass.report.phrases import (
     capitalised,
     class_shares,
     class_sizes,
-    counted,
     groups_phrase,
-    in_words,
     interval_name,
     left_out_sentences,
     resamples,
-    some,
 )
 from misclass.report.references import SOURCES
+from misclass.report.rules import of_steps
 
 
 def checklist(record: Record) -> list[Block]:
@@ -57,14 +56,14 @@ def _missing(record: Record) -> str:
     if not incomplete:
         return "The rows used were complete."
     how = "with no imputation" if record["rule"]["model"] else "and given to the rule as they were"
+    how = next(iter(of_steps(record, "missing")), how)
     return f"{incomplete:,} rows with missing values were kept, {how}."
 
 
 def _validation(record: Record) -> str:
     if record["caveat"]:
         return f"{capitalised(record['estimator_title'])}, with the whole rule refitted each time."
-    steps = ["the choice of terms"] * ("selection" in record["rule"])
-    steps += ["the cut-off"] * record["rule"].get("threshold", {}).get("youden", False)
+    steps = of_steps(record, "refitted")
     including = f", including {in_words(steps)}," if steps else ""
     return (
         f"{resamples(record)}, and repeated five-fold cross-validation. The whole rule{including} "
@@ -91,9 +90,8 @@ def _imbalance(record: Record) -> str:
 
 def _output(record: Record) -> str:
     rule = record["rule"]
-    if cut := rule.get("threshold"):
-        how = "Youden's cut-off" if cut["youden"] else "fixed beforehand"
-        return f"'{cut['positive']}' where its {cut['scale']} reaches {cut['value']:.3g} ({how})."
+    if outputs := of_steps(record, "output"):
+        return outputs[-1]
     if rule["model"] or "logistic" in rule:
         return "A probability for each class, and the likeliest class."
     return "The classifier's own prediction."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from misclass._words import in_words
 from misclass.report import measures
 from misclass.report.assessment import confusion_table
 from misclass.report.blocks import Block, Facts, Paragraph, Record, Table, filled
@@ -10,7 +11,6 @@ from misclass.report.phrases import (
     class_shares,
     class_sizes,
     groups_phrase,
-    in_words,
     interval_name,
     left_out_sentences,
     number,

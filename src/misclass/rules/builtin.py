@@ -1,7 +1,7 @@
 """The base of misclass's own rules."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
@@ -15,11 +15,10 @@ State = dict[str, Any]
 
 
 class BuiltinRule(ClassifierMixin, BaseEstimator, ABC):
-    """A scikit-learn classifier that says for itself how it is refitted.
+    """A scikit-learn classifier that says for itself how it is refitted."""
 
-    A checkpoint knows its rule by a hash of the class's module, name and parameters. So a released
-    rule cannot move to another file, or gain a parameter, without a migration of checkpoints.
-    """
+    _selects: ClassVar[bool] = False
+    """Whether it chooses among its columns by the labels."""
 
     @abstractmethod
     def _traits(self) -> Traits: ...
@@ -46,7 +45,7 @@ class BuiltinRule(ClassifierMixin, BaseEstimator, ABC):
 
 
 def saved_numbers(values: Any) -> Floats:
-    found = np.array(values, float)
-    if not np.isfinite(found).all():
+    numbers = np.array(values, float)
+    if not np.isfinite(numbers).all():
         raise ValueError("a parameter is not a finite number")
-    return found
+    return numbers

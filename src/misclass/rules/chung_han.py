@@ -1,6 +1,7 @@
 """Chung and Han's linear combination rule, for two classes and a missing block of variables."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +16,7 @@ from misclass.data.patterns import Patterns
 from misclass.data.sample import Sample
 from misclass.rules.discriminant import LDA, Discriminant
 from misclass.rules.gaussian.base import GaussianRule, with_details
+from misclass.rules.gaussian.on_columns import refit_on_columns
 from misclass.rules.gaussian.options import is_number
 from misclass.rules.gaussian.recipe import Part, Recipe
 from misclass.rules.inputs import column_names
@@ -100,12 +102,14 @@ class ChungHan(GaussianRule):
     def _traits(self) -> Traits:
         # A base of the wrong kind is refused by the fit.
         base = (self._base if isinstance(self._base, Discriminant) else LDA())._traits()
-        by_place = any(is_whole(item) for item in _block_items(self.block))
+        by_place = base.by_place or any(map(is_whole, _block_items(self.block)))
         return base._replace(
             fit=self._refitter,
-            needs_every_column=by_place or base.needs_every_column,
+            needs_every_column=by_place,
+            by_place=by_place,
             drops_rows=False,
-            on_columns=None,
+            on_columns=partial(refit_on_columns, self),
+            takes_fillers=False,
         )
 
     def _for_sample(self, sample: Sample) -> Self:

@@ -1,5 +1,6 @@
 """Linear and quadratic discriminant analysis."""
 
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,10 +10,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from misclass._arrays import Floats
 from misclass._errors import DataError, require_choice
-from misclass.data.sample import Sample
 from misclass.rules.gaussian.base import FOR_MISSING_VALUES, GaussianRule, with_details
 from misclass.rules.gaussian.gaussians import CovarianceModel
-from misclass.rules.gaussian.on_columns import OnColumns
+from misclass.rules.gaussian.on_columns import refit_on_columns
 from misclass.rules.gaussian.options import class_shares, covariance_model
 from misclass.rules.gaussian.posteriors import METHODS, discriminant_space
 from misclass.rules.gaussian.recipe import Part, Recipe
@@ -24,7 +24,6 @@ _MOST_FOR_EM = 1000  # Variables, if the rows are fewer. A step's time grows as 
 
 class Discriminant(GaussianRule):
     _quadratic: ClassVar[bool]
-    posterior = "plug-in"
 
     def __init__(
         self,
@@ -40,15 +39,6 @@ class Discriminant(GaussianRule):
         self.missing = missing
         self.posterior = posterior
 
-    def __getstate__(self) -> dict[str, Any]:
-        # A checkpoint knows its rule by a hash of this state, which once had no `posterior`.
-        state = super().__getstate__()
-        return {
-            name: value
-            for name, value in state.items()
-            if name != "posterior" or value != "plug-in"
-        }
-
     def _accepts_missing(self) -> bool:
         return self.missing != "raise"
 
@@ -58,17 +48,15 @@ class Discriminant(GaussianRule):
             self._refitter,
             self.priors,
             needs_every_column=by_place,
+            by_place=by_place,
             drops_rows=self.missing == "drop",
             compiled=True,
             checked_in_r=self.posterior == "plug-in",
             keeps_priors=True,
-            on_columns=self._on_columns,
+            on_columns=partial(refit_on_columns, self),
+            # Other posteriors depend on the number of columns.
+            takes_fillers=self.posterior == "plug-in" and not by_place,
         )
-
-    def _on_columns(self, sample: Sample) -> OnColumns | None:
-        # Other posteriors depend on the number of columns, so none may stand in as a filler.
-        suits = self.posterior == "plug-in" and not sample.patterns.has_missing
-        return OnColumns(self, sample) if suits else None
 
     def _refit_options(self, keep_priors: bool, same_columns: bool) -> dict[str, Any]:
         return {"priors": self.priors_} if keep_priors else {}

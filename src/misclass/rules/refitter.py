@@ -2,17 +2,39 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
+from misclass.data.term_sets import Terms
+from misclass.rules.resamples import Resamples
 from misclass.rules.scores import Needs, Scores
 
 CONSTANT = "(constant)"
 PRIORS_KEPT = "The priors stay those of the whole sample."
+
+
+class StepReport(NamedTuple):
+    """What the reports say of a fitted step. They know no step by name."""
+
+    name: str
+    methods: str
+    """Sentences for a methods paragraph."""
+    references: Mapping[str, str] = {}
+    """In full, by the author and year that those sentences cite."""
+    refitted: str = ""
+    """What it does afresh in every resample, as a noun phrase."""
+    caution: str = ""
+    """What it does to the tests and intervals of the coefficients."""
+    missing: str = ""
+    """What it does with incomplete rows, as a phrase that follows "were kept,"."""
+    output: str = ""
+    """What the rule answers, if the step changes that."""
+    captions: Mapping[str, str] = {}
+    """Of the tables that it adds, by name."""
 
 
 class Description(NamedTuple):
@@ -24,8 +46,10 @@ class Description(NamedTuple):
     """Its options as plain values, which a result's record holds and the reports put in words."""
     in_r: dict[str, Any] | None = None
     """What rbridge/rules.R needs to fit the same rule."""
-    steps: Mapping[str, dict[str, Any]] = {}
-    """What is done before or after that model, such as "threshold", for the same record."""
+    facts: Mapping[str, Any] = {}
+    """Further entries of that record, such as its "selection" of terms or "n_parameters"."""
+    steps: Sequence[StepReport] = ()
+    """In the order in which they act."""
 
 
 class Cause(NamedTuple):
@@ -60,10 +84,14 @@ class Refitter(ABC):
     """For two classes, the score at which its answer changes, if that is known."""
     gaussian: Any = None
     """The whole sample's `Fits`, if the rule is made of Gaussian discriminants."""
-    needs_complete_rows: bool = False
-    """Whether it is known to have no answer for a new row that lacks a value that it uses."""
+    incomplete_rows: Literal["refused", "marginalised", "imputed", "unknown"] = "unknown"
+    """What becomes of a new row that lacks a value that it uses."""
     used: Bools | None = None
-    """The columns that the whole-sample rule chose, if it chooses."""
+    """The columns that new rows need, if not all."""
+    selects: bool = False
+    """Whether it chooses among columns by the labels, which widens its intervals."""
+    candidates: Terms | None = None
+    """The terms among which it chooses, if its refits tell which columns were "chosen"."""
 
     @property
     @abstractmethod
@@ -107,7 +135,7 @@ class Refitter(ABC):
         """A copy that can describe the rule and score new rows, and that holds no training row."""
 
     def narrowed(self, X: Any) -> tuple["Refitter", Any]:
-        """The rule that follows any choice of columns, and these rows as it takes them."""
+        """The classifier that follows any steps, and these rows as it takes them."""
         return self, X
 
     def remarks(self, events: Mapping[str, Ints], n_resamples: int) -> list[str]:
@@ -140,10 +168,6 @@ class Refitter(ABC):
         """The same rule and options on other rows."""
 
 
-ColumnRefit = Callable[[Ints, Ints, bool, Needs], Scores]
-"""Takes each resample's own columns, filled out with −1, and then counts, keep_priors and needs."""
-
-
 class Traits(NamedTuple):
     """What an analysis needs to know of a rule that is not yet fitted."""
 
@@ -153,6 +177,8 @@ class Traits(NamedTuple):
     """Those that the user gave it, in whatever form."""
     needs_every_column: bool = True
     """Whether it may know a column by its place, so that none can be set aside."""
+    by_place: bool = False
+    """Whether it is known to."""
     drops_rows: bool = False
     """Whether it is fitted on the complete rows alone."""
     compiled: bool = False
@@ -167,8 +193,10 @@ class Traits(NamedTuple):
     """The distinct priors of the classifiers that it wraps, if it has none of its own."""
     keeps_priors: bool = False
     """Whether `keep_priors` has any effect on it."""
-    on_columns: Callable[[Sample], ColumnRefit | None] | None = None
-    """Gives a quick way to refit it with other columns in each resample, if the sample has one."""
+    on_columns: Callable[[Resamples], Scores] | None = None
+    """For a classifier, refits it to resamples that each pick their own columns."""
+    takes_fillers: bool = False
+    """Whether a column of zeros among those changes nothing."""
     selects_by_likelihood: bool = False
     """Whether a stepwise search for it goes by logistic regression, and not by Wilks' Λ."""
 

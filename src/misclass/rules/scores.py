@@ -1,9 +1,10 @@
 """What refitting a rule yields, and what a measure may ask of it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -61,6 +62,11 @@ class Scores:
         """The fits whose `values` can be used."""
         return self.valid if self.unscored is None else self.valid & ~self.unscored
 
+    @property
+    def are_log_odds(self) -> bool:
+        """Whether `values` come from probabilities, and not from a decision function."""
+        return self.tie > 0
+
     def of_class(self, k: int) -> Floats:
         """One class's `values`, even if it is the first of two."""
         assert self.values is not None
@@ -71,14 +77,42 @@ class Scores:
     def probability(self, k: int) -> Floats:
         """One class's: rows × resamples."""
         odds = self.of_class(k)
-        found = np.empty_like(odds)
-        kernel.probabilities(odds.ravel(), found.ravel())
-        return found
+        probability = np.empty_like(odds)
+        kernel.probabilities(odds.ravel(), probability.ravel())
+        return probability
 
     def probabilities(self) -> Floats:
         """Classes × rows × resamples."""
         assert self.values is not None
         return np.stack([self.probability(k) for k in range(max(len(self.values), 2))])
+
+
+def joined_scores(
+    parts: Iterable[tuple[Ints | slice, Scores]],
+    shape: tuple[int, int],
+    n_classes: int,
+    needs: Needs,
+) -> Scores:
+    """One batch of rows × resamples, from parts that each know their resamples. The rest failed."""
+    classes, status = np.zeros(shape, np.uint8), np.full(shape[1], Status.FAILED, np.uint8)
+    values = np.zeros((1 if n_classes == 2 else n_classes, *shape)) if needs else None
+    extras: dict[str, Any] = {}
+    unscored, tie, reason = np.zeros(shape[1], bool), TIE, ""
+    for resamples, part in parts:
+        classes[:, resamples], status[resamples] = part.classes, part.status
+        unscored[resamples] = part.valid & ~part.scored
+        tie, reason = min(tie, part.tie), reason or part.reason
+        if values is not None and part.values is not None:
+            values[:, :, resamples] = part.values
+        for name, extra in part.extras.items():
+            if name not in extras:
+                extras[name] = np.zeros((*extra.shape[:-1], shape[1]), extra.dtype)
+            extras[name][..., resamples] = extra
+    return Scores(classes, status, values, tie, extras, reason, unscored)
+
+
+def failed_scores(shape: tuple[int, int], n_classes: int, needs: Needs, reason: str) -> Scores:
+    return replace(joined_scores((), shape, n_classes, needs), reason=reason)
 
 
 def log_odds(log_posteriors: Floats) -> Floats:

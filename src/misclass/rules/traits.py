@@ -1,6 +1,7 @@
 """The one place that tells a built-in rule from any other classifier."""
 
 from functools import partial
+from inspect import isabstract
 from typing import Any
 
 from sklearn.utils import get_tags
@@ -14,8 +15,11 @@ from misclass.rules.refitter import Traits
 
 
 def is_builtin(rule: Any) -> bool:
-    # A user's subclass may fit differently, so it does not count.
-    return isinstance(rule, BuiltinRule) and type(rule).__module__.startswith("misclass.")
+    """A user's subclass of a finished rule may fit differently, so it does not count."""
+    if not isinstance(rule, BuiltinRule):
+        return False
+    ours = next(kind for kind in type(rule).__mro__ if kind.__module__.startswith("misclass."))
+    return ours is type(rule) or isabstract(ours)
 
 
 def traits_of(rule: Any) -> Traits:
@@ -32,6 +36,7 @@ def traits_of(rule: Any) -> Traits:
         picks_by_type=anatomy.picks_by_type(rule),
         pairwise=anatomy.is_pairwise(rule),
         inner_priors=() if has_own else priors,
+        on_columns=partial(AdaptedRefitter.on_columns, rule),
     )
 
 

@@ -65,7 +65,7 @@ def blended(evidence: Evidence, measure: Measure, level: float) -> IntervalEstim
     if np.isfinite(measure.range).all():
         n = effective_size(evidence)
         low, high = interval_of_bounded(measure, estimate, left_out, variance, n, allowance, level)
-        if evidence.refitter.used is not None:
+        if evidence.refitter.selects:
             refits = evidence.bootstrap().measures[measure.name].every_row
             reach = widen_for_selection(estimate, low if sign > 0 else high, refits, level)
             optimistic = float(np.clip(estimate - sign * reach, *measure.range))

@@ -39,6 +39,17 @@ def final_step(rule: Any) -> Any:
     return rule
 
 
+def links_of(rule: Any, *, fitted: bool = False) -> Iterator[Any]:
+    """From the outermost of our steps to the classifier, through the end of any Pipeline."""
+    while rule is not None:
+        yield (rule := final_step(rule))
+        rule = (
+            getattr(rule, "base_" if fitted else "base", None)
+            if isinstance(rule, BuiltinRule)
+            else None
+        )
+
+
 def _input_tag(estimator: Any, name: str) -> bool:
     try:
         return bool(getattr(get_tags(estimator).input_tags, name))

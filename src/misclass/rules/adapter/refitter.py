@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -16,13 +17,14 @@ from sklearn.base import clone
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, DataWarning, listed
 from misclass.data.sample import Sample, take_rows
-from misclass.rules.adapter.anatomy import final_step
+from misclass.rules.adapter.anatomy import final_step, links_of
 from misclass.rules.adapter.caller import Caller, Fit
 from misclass.rules.adapter.doubts import doubts
 from misclass.rules.adapter.seeding import global_seed, next_global_draws
 from misclass.rules.adapter.tables import reported_tables
 from misclass.rules.builtin import BuiltinRule
 from misclass.rules.refitter import PRIORS_KEPT, Description, Refitter
+from misclass.rules.resamples import Resamples
 from misclass.rules.scores import TIE, Needs, Scores, Status, log_odds
 
 
@@ -62,7 +64,7 @@ def _has_numbered_categories(columns: tuple[str, ...]) -> bool:
 class AdaptedRefitter(Refitter):
     releases_gil = False
 
-    def __init__(self, rule: Any, sample: Sample, seed: int, *, with_doubts: bool = True) -> None:
+    def __init__(self, rule: Any, sample: Sample, seed: int) -> None:
         self.sample, self._template, self._seed = sample, rule, seed
         self._caller = Caller(rule, sample)
         with warnings.catch_warnings(record=True) as caught:
@@ -73,7 +75,7 @@ class AdaptedRefitter(Refitter):
                 raise
             except Exception as error:
                 raise self._explain(error) from error
-        self.notes = [str(w.message) for w in caught if issubclass(w.category, DataWarning)]
+        self._warned = [str(w.message) for w in caught if issubclass(w.category, DataWarning)]
         for other in caught:
             if not issubclass(other.category, DataWarning):
                 warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
@@ -82,16 +84,21 @@ class AdaptedRefitter(Refitter):
             self.gives = Needs.PROBABILITIES
         elif self.decision_values() is not None:
             self.gives = Needs.RANKS
-        if with_doubts:
-            with warnings.catch_warnings(action="ignore"):
-                self._check_inner_folds()
-                self.notes += doubts(rule, self._caller, self._whole, seed)
+        self._check_inner_folds()
         self.conventions = self._conventions()
+        links = links_of(self.rule, fitted=True)
+        self.selects = any(isinstance(link, BuiltinRule) and link._selects for link in links)
         if sample.raw is None and _has_numbered_categories(sample.columns):
             self.caution = (
                 "Categories that are numbers were coded, where scikit-learn would take them as "
                 "measurements. For that, use coding='raw'."
             )
+
+    @cached_property
+    def notes(self) -> list[str]:  # type: ignore[override]
+        """They take several more fits, which a fit that nobody reads is spared."""
+        with warnings.catch_warnings(action="ignore"):
+            return [*self._warned, *doubts(self._template, self._caller, self._whole, self._seed)]
 
     def _fit_whole_sample(self) -> None:
         with global_seed(self._seed):
@@ -110,7 +117,7 @@ class AdaptedRefitter(Refitter):
         if not caller.splitters:
             return
         try:
-            with global_seed(self._seed):
+            with warnings.catch_warnings(action="ignore"), global_seed(self._seed):
                 caller.fit(self._template, np.r_[0, caller.every_row], np.random.default_rng(0))
         except Exception:
             caller.splitters = {}
@@ -184,7 +191,7 @@ class AdaptedRefitter(Refitter):
             return self._caller.decision_values(self._whole, self.sample.inputs)
 
     def with_sample(self, sample: Sample) -> "AdaptedRefitter":
-        return AdaptedRefitter(self._template, sample, self._seed, with_doubts=False)
+        return AdaptedRefitter(self._template, sample, self._seed)
 
     def _values(self, fit: Fit, inputs: Any) -> Floats:
         """One fit's `Scores.values`."""
@@ -277,6 +284,16 @@ class AdaptedRefitter(Refitter):
         every_row = self._caller.every_row
         tasks = (_Task(every_row.repeat(column), self.sample.inputs) for column in counts.T)
         return self._fit_each(tasks, counts.shape, seed, keep_priors, needs)
+
+    @classmethod
+    def on_columns(cls, rule: Any, batch: Resamples) -> Scores:
+        """Refit to each resample's own table. The first shows how the rule is to be called."""
+        tables = batch.tables
+        adapted = cls(rule, replace(batch.sample, X=tables[0]), batch.rule_seed)
+        drawn = (adapted._caller.every_row.repeat(column) for column in batch.counts.T)
+        tasks = (_Task(rows, X, X[rows]) for rows, X in zip(drawn, tables, strict=True))
+        shape = batch.counts.shape
+        return adapted._fit_each(tasks, shape, batch.seed, batch.keep_priors, batch.needs)
 
     def omit(self, rows: Ints, seed: Ints, own: bool) -> Scores:
         every_row, inputs = self._caller.every_row, self.sample.inputs

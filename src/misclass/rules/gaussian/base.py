@@ -97,7 +97,10 @@ class GaussianRule(BuiltinRule):
             "weight": recipe.weight,
             "cutoff": recipe.cutoff,
         }
-        return Description(words, record, in_r)
+        p = len(self._names)
+        n_products = p * (p + 1) // 2 if model.structure == "full" else p
+        n_parameters = (recipe.n_classes - 1) * (p + model.quadratic * n_products)
+        return Description(words, record, in_r, {"n_parameters": n_parameters})
 
     def _for_sample(self, sample: Sample) -> Self:
         """An unfitted copy, whose options name the sample's coded columns."""

@@ -35,6 +35,7 @@ class GaussianRefitter(Refitter):
     gives = Needs.PROBABILITIES
     releases_gil = True
     cutoff = 0.0
+    incomplete_rows = "marginalised"
 
     def __init__(self, rule: Any, sample: Sample, on_rows: list[str], others: list[str]) -> None:
         """`rule` is a `GaussianRule` fitted to the sample, and the lists are its notes."""

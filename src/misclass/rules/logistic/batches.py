@@ -8,6 +8,7 @@ from misclass._arrays import Bools, Floats, Ints
 from misclass._core.logistic import kernel
 from misclass._core.support.interrupts import stop_if_abandoned
 from misclass.rules.logistic.newton import Solver, minimise
+from misclass.rules.resamples import IN_CACHE, Resamples, spans
 from misclass.rules.scores import TIE, Needs, Scores, Status, best_class, log_odds
 
 Penalty = str | float | None
@@ -60,14 +61,21 @@ class Regressions:
         self.table = np.ascontiguousarray(np.vstack([np.ones(len(X)), scaled.T, np.zeros(len(X))]))
         """Columns × rows: the constant, the scaled columns, and zeros that stand for none."""
 
-    def penalties(self, counts: Ints) -> Floats:
-        """Resamples × the columns of `table`. Each goes by its variance, so units do not matter."""
+    def penalties(self, counts: Ints, resamples: Ints, lines: Ints) -> Floats:
+        """For each fit's `lines` of the table. Each goes by its variance, whatever its units."""
+        penalties = np.zeros(lines.shape)
         if not isinstance(self._penalty, float):
-            return np.zeros((counts.shape[1], len(self.table)))
-        weights = counts.T.astype(float)
-        n = np.maximum(weights.sum(axis=1, keepdims=True), 2)
-        squares = weights @ np.square(self.table).T - np.square(weights @ self.table.T) / n
-        return self._penalty * np.maximum(squares, 0) / (n - 1)
+            return penalties
+        for span in spans(len(lines), lines.shape[1] * len(self.y), 4 * IN_CACHE):
+            weights = counts[:, resamples[span]].T.astype(float)[:, :, None]
+            n = np.maximum(weights.sum(axis=1, keepdims=True), 2)
+            # Fits that all have the same columns need only one copy of them.
+            columns = self.table[
+                lines[span] if np.ptp(lines[span], axis=0).any() else lines[span][:1]
+            ]
+            squares = np.square(columns) @ weights - np.square(columns @ weights) / n
+            penalties[span] = (self._penalty * np.maximum(squares, 0) / (n - 1))[:, :, 0]
+        return penalties
 
     def fit(
         self,
@@ -93,10 +101,10 @@ class Regressions:
         aliased = fits.outcomes[:, 1] <= (columns >= 0).sum(axis=1)
         again = np.flatnonzero(fits.separated | fits.unsettled | aliased)
         if len(again):
-            found = self._run(counts, resamples[again], lines[again], cold[again], solver, scored)
-            fits.coefficients[again], fits.outcomes[again] = found.coefficients, found.outcomes
+            afresh = self._run(counts, resamples[again], lines[again], cold[again], solver, scored)
+            fits.coefficients[again], fits.outcomes[again] = afresh.coefficients, afresh.outcomes
             if fits.odds is not None:
-                fits.odds[:, :, again] = found.odds
+                fits.odds[:, :, again] = afresh.odds
         return fits
 
     def _run(
@@ -108,18 +116,18 @@ class Regressions:
         solver: Solver,
         scored: bool,
     ) -> Fits:
-        penalties = self.penalties(counts)[resamples[:, None], lines]
+        penalties = self.penalties(counts, resamples, lines)
         odds = np.empty((self.n_classes - 1, len(self.y), len(lines))) if scored else None
         fits = Fits(start, np.empty((len(lines), 4)), odds)
         if self.n_classes == 2:
             table = self.table, self.y.astype(np.uint8), counts
             each = resamples.astype(np.int32), lines.astype(np.int32, order="C"), penalties
-            found = start[:, 0], fits.outcomes, None if odds is None else odds[0]
-            kernel.fit(*table, solver._asdict(), stop_if_abandoned, *each, *found)
+            results = start[:, 0], fits.outcomes, None if odds is None else odds[0]
+            kernel.fit(*table, solver._asdict(), stop_if_abandoned, *each, *results)
             return fits
-        for f, (resample, own) in enumerate(zip(resamples, lines, strict=True)):
+        for f, (resample, columns) in enumerate(zip(resamples, lines, strict=True)):
             stop_if_abandoned()
-            design, weights = self.table[own].T, counts[:, resample].astype(float)
+            design, weights = self.table[columns].T, counts[:, resample].astype(float)
             fit = minimise(design, self.y, weights, penalties[f], start[f], solver)
             fits.coefficients[f] = fit.coefficients
             fits.outcomes[f] = fit.deviance, fit.usable.sum(), fit.separated, fit.unsettled
@@ -140,10 +148,12 @@ class Regressions:
         reason = "the fit did not converge" if fits.unsettled.any() else ""
         return Scores(classes, status, values, extras={"separated": fits.separated}, reason=reason)
 
-    def refit_own_columns(
-        self, columns: Ints, counts: Ints, keep_priors: bool, needs: Needs
-    ) -> Scores:
-        return self.refit(columns, counts, needs)
+
+def regressions_on(batch: Resamples, penalty: Penalty, **limits: Any) -> Regressions:
+    """Of the batch's whole store of columns, and shared with any other batch that has it."""
+    problem = batch.store.values, batch.sample.y, len(batch.sample.classes), penalty
+    key = Regressions, penalty, *limits.items()
+    return batch.store.once(key, lambda: Regressions(*problem, **limits))
 
 
 def classes_and_values(odds: Floats, needs: Needs) -> tuple[Ints, Floats | None]:

@@ -25,7 +25,7 @@ FOR_NEW_ROWS = "Logistic regression cannot classify them. Fill them in, or use m
 class LogisticRefitter(Refitter):
     gives = Needs.PROBABILITIES
     cutoff = 0.0
-    needs_complete_rows = True
+    incomplete_rows = "refused"
 
     def __init__(self, rule: Any, sample: Sample, notes: list[str], seconds: float = 0.0) -> None:
         """`rule` is a `Logistic` that was fitted to the sample in so many `seconds`."""
@@ -67,7 +67,8 @@ class LogisticRefitter(Refitter):
         }
         in_r = {"logistic": True, "firth": penalty == "firth", "cutoff": 0.0}
         in_r["ridge"] = penalty if isinstance(penalty, float) else 0.0
-        return Description(words, None, in_r if two else None, {"logistic": record})
+        facts = {"logistic": record, "n_parameters": self._equations.coefficients[:, 1:].size}
+        return Description(words, None, in_r if two else None, facts)
 
     def tables(self, why_untested: str) -> dict[str, pd.DataFrame]:
         return self._equations.tables(self.sample.columns, self.sample.classes)
@@ -104,7 +105,7 @@ class LogisticRefitter(Refitter):
         ]
 
     def fit_tables(self, training: Floats, test: Floats, seed: Ints) -> Scores:
-        plain = AdaptedRefitter(clone(self.rule), self.sample, 0, with_doubts=False)
+        plain = AdaptedRefitter(clone(self.rule), self.sample, 0)
         return plain.fit_tables(training, test, seed)
 
     def with_sample(self, sample: Sample) -> "LogisticRefitter":

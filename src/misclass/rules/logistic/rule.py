@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, require_choice, warn
+from misclass._spelling import Call
 from misclass.data.sample import Sample
 from misclass.rules.builtin import BuiltinRule, State, saved_numbers
 from misclass.rules.gaussian.options import is_number
@@ -21,17 +22,22 @@ from misclass.rules.inputs import (
     require_complete,
     training_rows,
 )
-from misclass.rules.logistic.batches import Penalty, Regressions
+from misclass.rules.logistic.batches import Penalty, regressions_on
 from misclass.rules.logistic.refitter import FOR_NEW_ROWS, LogisticRefitter
 from misclass.rules.logistic.whole import Equations, fit_whole_sample
-from misclass.rules.refitter import ColumnRefit, Traits
-from misclass.rules.scores import TIE, best_class
+from misclass.rules.refitter import Traits
+from misclass.rules.resamples import Resamples
+from misclass.rules.scores import TIE, Scores, best_class
 
 _MOST_COEFFICIENTS = 1000
-FOR_MISSING_VALUES = (
-    "Logistic regression needs complete rows. Leave the others out with Logistic(missing='drop'), "
-    "or keep them with LDA(missing='ml')."
-)
+
+
+def require_complete_for_logistic(X: Floats, columns: tuple[Any, ...]) -> None:
+    remedy = (
+        "Logistic regression needs complete rows. Leave the others out with "
+        f"{Call('Logistic', missing='drop')}, or keep them with {Call('LDA', missing='ml')}."
+    )
+    require_complete(X, columns, remedy)
 
 
 class Logistic(BuiltinRule):
@@ -93,6 +99,7 @@ class Logistic(BuiltinRule):
             compiled=True,
             checked_in_r=True,
             on_columns=self._on_columns,
+            takes_fillers=True,
             selects_by_likelihood=True,
         )
 
@@ -102,10 +109,9 @@ class Logistic(BuiltinRule):
         rule._name_from(sample)
         return LogisticRefitter(rule, sample, notes, perf_counter() - began)
 
-    def _on_columns(self, sample: Sample) -> ColumnRefit:
-        require_complete(sample.X, sample.columns, FOR_MISSING_VALUES)
-        regressions = Regressions(sample.X, sample.y, len(sample.classes), self._penalty)
-        return regressions.refit_own_columns
+    def _on_columns(self, batch: Resamples) -> Scores:
+        assert batch.picks is not None
+        return regressions_on(batch, self._penalty).refit(batch.picks, batch.counts, batch.needs)
 
     def _refit_options(self, keep_priors: bool, same_columns: bool) -> dict[str, Any]:
         return {}
@@ -153,7 +159,7 @@ class Logistic(BuiltinRule):
         columns: tuple[Any, ...],
         groups: Ints | None,
     ) -> list[str]:
-        require_complete(X, columns, FOR_MISSING_VALUES)
+        require_complete_for_logistic(X, columns)
         if (count := (len(classes) - 1) * len(columns)) > _MOST_COEFFICIENTS:
             raise DataError(
                 f"Logistic regression takes up to {_MOST_COEFFICIENTS:,} coefficients, and this "

@@ -73,7 +73,8 @@ def fit_whole_sample(
 ) -> tuple[Equations, list[str]]:
     """Also returns what the user should be told."""
     problem, once = Regressions(X, y, n_classes, penalty), np.ones((len(y), 1), np.uint16)
-    design, penalties = problem.table[:-1].T, problem.penalties(once)[0, :-1]
+    design = problem.table[:-1].T
+    penalties = problem.penalties(once, np.zeros(1, int), np.arange(design.shape[1])[None])[0]
     start = np.zeros((n_classes - 1, design.shape[1]))
     fit = minimise(design, y, np.ones(len(y)), penalties, start, problem.solver)
     if fit.unsettled:

@@ -1,31 +1,40 @@
 """Stepwise selection, repeated in every fit."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from misclass._arrays import Bools, Floats, Ints
+from misclass._arrays import Bools
 from misclass._errors import DataError, is_whole, listed, require_choice
+from misclass._spelling import Call, option
+from misclass._words import in_words
+from misclass.data.sample import Sample
+from misclass.data.term_sets import as_list
 from misclass.rules.gaussian.options import is_number
 from misclass.rules.inputs import require_complete
-from misclass.rules.logistic.batches import Regressions
-from misclass.rules.logistic.rule import FOR_MISSING_VALUES
+from misclass.rules.logistic.rule import require_complete_for_logistic
 from misclass.rules.refitter import Traits
-from misclass.rules.selection.aic import Aic
-from misclass.rules.selection.refitter import spans
-from misclass.rules.selection.search import Criterion, Limits, Search
-from misclass.rules.selection.selector import Selector
-from misclass.rules.selection.terms import Terms, as_list
-from misclass.rules.selection.wilks import Scatters, Wilks
+from misclass.rules.resamples import Resamples
 from misclass.rules.traits import traits_of
+from misclass.steps.selection.aic import Aic
+from misclass.steps.selection.search import Limits, Search
+from misclass.steps.selection.selector import Selector
+from misclass.steps.selection.wilks import Wilks
 
 _SPSS_F, _SPSS_P = Limits(3.84, 2.71), Limits(0.05, 0.10)
 _MOST_COLUMNS = 500
-_CLOSE_FOR_AIC = 1e-3  # The error in a deviance is about the fourth power of the last step.
+_SOURCES = {
+    "AIC": {
+        "Akaike 1974": "Akaike, H. (1974). A new look at the statistical model identification. "
+        "IEEE Transactions on Automatic Control 19, 716–723."
+    },
+    "Wilks' Λ": {
+        "Jennrich 1977": "Jennrich, R. I. (1977). Stepwise discriminant analysis. In Enslein, K., "
+        "Ralston, A. and Wilf, H. S. (eds), Statistical Methods for Digital Computers, 76–95. "
+        "Wiley."
+    },
+}
 
 
 class Stepwise(Selector):
@@ -82,7 +91,7 @@ class Stepwise(Selector):
 
     def _traits(self) -> Traits:
         by_place = any(is_whole(item) for item in as_list(self.keep))
-        return super()._traits()._replace(needs_every_column=by_place)
+        return super()._traits()._replace(needs_every_column=by_place, by_place=by_place)
 
     @property
     def _by_likelihood(self) -> bool:
@@ -94,22 +103,23 @@ class Stepwise(Selector):
         given = {name: value for name, value in both.items() if value is not None}
         for name, value in given.items():
             if not (is_number(value) and 0 < value < np.inf):
-                raise DataError(f"{name}={value!r} must be an F of 1 or more, or a p-value.")
+                raise DataError(f"{option(name, value)} must be an F of 1 or more, or a p-value.")
         if not given:
             return None if self._by_likelihood else _SPSS_F
         first = float(next(iter(given.values())))
         usual, laxer, stricter = (_SPSS_P, max, min) if first < 1 else (_SPSS_F, min, max)
         enter = float(given.get("enter", stricter(usual.enter, first)))
         remove = float(given.get("remove", laxer(usual.remove, first)))
+        limits = f"{option('enter', enter)} and {option('remove', remove)}"
         if (enter < 1) != (remove < 1):
             raise DataError(
-                f"enter={enter:g} and remove={remove:g} mix an F with a p-value, which is any "
-                "number under 1. Give two of a kind."
+                f"{limits} mix an F with a p-value, which is any number under 1. Give two of a "
+                "kind."
             )
         if self.direction == "both" and stricter(enter, remove) != enter:
             raise DataError(
-                f"With enter={enter:g} and remove={remove:g}, a term could leave as soon as it "
-                "entered. Make enter at least as strict as remove."
+                f"With {limits}, a term could leave as soon as it entered. Make enter at least as "
+                "strict as remove."
             )
         return Limits(enter, remove)
 
@@ -123,66 +133,72 @@ class Stepwise(Selector):
         kept = [self._terms.names[t] for t in np.flatnonzero(self._terms.named("keep", self.keep))]
         return f"chosen {way} by {criterion}", record | {"limits": limits, "keep": kept}
 
-    def _chooser(self, X: Floats, y: Ints, terms: Terms, columns: tuple[Any, ...]) -> "_Steps":
+    def _in_a_sentence(self, method: dict[str, Any]) -> tuple[str, dict[str, str]]:
+        direction, criterion, details = method["direction"], method["criterion"], []
+        if method["limits"]:
+            enter, remove = method["limits"]
+            scale = "p" if enter < 1 else "F" if criterion == "Wilks' Λ" else "χ²/df"
+            details += [f"{scale} to enter {enter:g}"] * (direction != "backward")
+            details += [f"{scale} to remove {remove:g}"] * (direction != "forward")
+        if method["keep"]:
+            details.append(f"{in_words(map(str, method['keep']))} always kept")
+        way = "stepwise, in both directions," if direction == "both" else direction
+        source = _SOURCES.get(criterion, {})
+        cited = "".join(f" ({name})" for name in source)
+        ending = f", with {in_words(details)}" if details else ""
+        return f"Terms were chosen {way} by {criterion}{cited}{ending}.", source
+
+    def _search(self, sample: Sample) -> tuple[Search, type[Aic | Wilks]]:
+        """Check the options against the data."""
         require_choice("direction", self.direction, ("both", "forward", "backward"))
-        (n, p), g = X.shape, len(self.classes_)
+        (n, p), terms = sample.X.shape, sample.terms
         if p > _MOST_COLUMNS:
             raise DataError(
                 f"Stepwise takes up to {_MOST_COLUMNS} columns, and there are {p:,}. Use TopK, or "
-                "screen them first within the rule: TopK(50, Stepwise())."
+                f"screen them first within the rule: {Call('TopK', 50, Call('Stepwise'))}."
             )
         search = Search(terms, terms.named("keep", self.keep), self.direction, self._limits)
-        if search.start.all() and not search.kept.all() and p > n - g:
+        if search.start.all() and not search.kept.all() and p > n - len(sample.classes):
             raise DataError(
                 f"The search would start from all {p} columns, which {n} rows cannot fit. Use "
-                "direction='forward'."
+                f"{option('direction', 'forward')}."
             )
         if self._by_likelihood:
-            require_complete(X, columns, FOR_MISSING_VALUES)
-            criterion = partial(Aic, Regressions(X, y, g, close=_CLOSE_FOR_AIC), terms)
-            return _Steps(search, criterion, n, (g - 1) * p * len(terms), ("chi2_per_df", "aic"))
+            require_complete_for_logistic(sample.X, sample.columns)
+            return search, Aic
         remedy = (
             "Stepwise needs complete rows. Leave the others out with "
-            "Stepwise(LDA(missing='drop')), or keep them with TopK(5, LDA(missing='ml'))."
+            f"{Call('Stepwise', Call('LDA', missing='drop'))}, or keep them with "
+            f"{Call('TopK', 5, Call('LDA', missing='ml'))}."
         )
-        require_complete(X, columns, remedy)
-        wilks = partial(Wilks, Scatters(X, y, g), terms)
-        return _Steps(search, wilks, n, 2 * p * p, ("F", "wilks"), _notes_on_labels(X, y, columns))
+        require_complete(sample.X, sample.columns, remedy)
+        return search, Wilks
+
+    def _choose(self, batch: Resamples) -> Bools:
+        (search, criterion), choices = self._search(batch.sample), []
+        for part in batch.parts(criterion.entries_each(batch), 2**19):
+            choices.append(np.tile(search.start, (len(part), 1)))
+            for step in search.steps(criterion(part, search.start)):
+                choices[-1][step.resamples, step.terms] = step.entered
+        return np.vstack(choices)
+
+    def _choose_in_steps(self, whole: Resamples) -> tuple[Bools, pd.DataFrame, list[str]]:
+        search, criterion = self._search(whole.sample)
+        chosen, state, rows = search.start, criterion(whole, search.start), []
+        for _, (term,), (entered,), (statistic,) in search.steps(state):
+            chosen[term] = entered
+            action = "enter" if entered else "remove"
+            rows.append((search.terms.names[term], action, statistic, state.values[0]))
+        steps = pd.DataFrame(rows, columns=["term", "action", *criterion.headings])
+        return chosen, steps, _notes_on_labels(whole.sample) if criterion is Wilks else []
 
 
-def _notes_on_labels(X: Floats, y: Ints, columns: tuple[Any, ...]) -> list[str]:
+def _notes_on_labels(sample: Sample) -> list[str]:
+    X, y = sample.X, sample.y
     flat = np.all([np.ptp(X[y == k], axis=0) == 0 for k in np.unique(y)], axis=0)
-    names = np.array(columns, object)[flat & (np.ptp(X, axis=0) > 0)]
+    names = np.array(sample.columns, object)[flat & (np.ptp(X, axis=0) > 0)]
     note = (
         f"{listed(names)} is constant within each class and differs between them, so it has no F "
         "and cannot enter. If it is no copy of the labels, classify by it alone."
     )
     return [note] if len(names) else []
-
-
-@dataclass(frozen=True, eq=False)
-class _Steps:
-    search: Search
-    criterion: Callable[[Ints, Bools], Criterion]
-    n_rows: int
-    entries_each: int
-    """The size of a resample's largest array."""
-    headings: tuple[str, str]
-    notes: Sequence[str] = ()
-
-    def choose(self, counts: Ints) -> Bools:
-        start = self.search.start
-        chosen = np.tile(start, (counts.shape[1], 1))
-        for span in spans(len(chosen), self.entries_each):
-            for step in self.search.steps(self.criterion(counts[:, span], start)):
-                chosen[span][step.resamples, step.terms] = step.entered
-        return chosen
-
-    def on_whole_sample(self) -> tuple[Bools, pd.DataFrame]:
-        chosen, rows = self.search.start, []
-        state = self.criterion(np.ones((self.n_rows, 1), np.uint16), chosen)
-        for _, (term,), (entered,), (statistic,) in self.search.steps(state):
-            chosen[term] = entered
-            action = "enter" if entered else "remove"
-            rows.append((self.search.terms.names[term], action, statistic, state.values[0]))
-        return chosen, pd.DataFrame(rows, columns=["term", "action", *self.headings])

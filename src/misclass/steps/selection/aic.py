@@ -7,16 +7,25 @@ from scipy.special import chdtrc
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.rules.gaussian.covariance import reciprocal
-from misclass.rules.logistic.batches import Regressions
-from misclass.rules.selection.search import Moves
-from misclass.rules.selection.terms import Terms, column_lists
+from misclass.rules.logistic.batches import regressions_on
+from misclass.rules.resamples import Resamples, column_lists
+from misclass.steps.selection.search import Moves
+
+_CLOSE = 1e-3  # The error in a deviance is about the fourth power of the last step.
 
 
 class Aic:
-    def __init__(self, regressions: Regressions, terms: Terms, counts: Ints, start: Bools) -> None:
-        self._regressions, self._terms, self._counts = regressions, terms, counts
-        self._resamples = np.arange(counts.shape[1])
-        self.inside = np.tile(start, (counts.shape[1], 1))
+    headings = "chi2_per_df", "aic"
+
+    @staticmethod
+    def entries_each(batch: Resamples) -> int:
+        """The size of a resample's largest array."""
+        return (len(batch.sample.classes) - 1) * batch.n_columns * len(batch.sample.terms)
+
+    def __init__(self, batch: Resamples, start: Bools) -> None:
+        self._batch, self._terms = batch, batch.sample.terms
+        self._regressions = regressions_on(batch, None, close=_CLOSE)
+        self._resamples, self.inside = np.arange(len(batch)), np.tile(start, (len(batch), 1))
         self._deviance, self._size, self._coefficients = self._fit(
             self._resamples, self.inside, None
         )
@@ -37,12 +46,13 @@ class Aic:
             [np.zeros(len(columns), int), np.where(columns < 0, -1, columns + 1)]
         )
         warm = None if start is None else np.take_along_axis(start, places[:, None], axis=2)
-        fits = self._regressions.fit(self._counts, resamples, columns, warm)
-        found = np.zeros((*fits.coefficients.shape[:2], len(self._terms.of_column) + 2))
+        in_store = self._batch.in_store(columns, resamples)
+        fits = self._regressions.fit(self._batch.counts, resamples, in_store, warm)
+        coefficients = np.zeros((*fits.coefficients.shape[:2], len(self._terms.of_column) + 2))
         # Coefficients on their way to infinity would be a poor start for the next fit.
         finite = fits.coefficients * ~fits.separated[:, None, None]
-        np.put_along_axis(found, places[:, None], finite, axis=2)
-        return fits.deviance, fits.n_parameters, found
+        np.put_along_axis(coefficients, places[:, None], finite, axis=2)
+        return fits.deviance, fits.n_parameters, coefficients
 
     def moves(self, allowed: Bools) -> Moves:
         searching, terms = np.nonzero(allowed)
@@ -66,6 +76,6 @@ class Aic:
 
     def move(self, going_on: Bools, terms: Ints) -> None:
         taken = self._number[going_on, terms]
-        self._deviance, self._size, self._coefficients = (own[taken] for own in self._tried)
+        self._deviance, self._size, self._coefficients = (tried[taken] for tried in self._tried)
         self._resamples, self.inside = self._resamples[going_on], self.inside[going_on]
         self.inside[np.arange(len(terms)), terms] ^= True

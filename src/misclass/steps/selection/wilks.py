@@ -11,38 +11,36 @@ from scipy.special import fdtrc
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.rules.gaussian.covariance import reciprocal
-from misclass.rules.gaussian.gaussians import class_centres
-from misclass.rules.selection.refitter import IN_CACHE, spans
-from misclass.rules.selection.search import Moves
-from misclass.rules.selection.terms import Terms
+from misclass.rules.resamples import IN_CACHE, Resamples, spans
+from misclass.steps.selection.search import Moves
 
 TOLERANCE = 0.001
 """As in SPSS, the others may not explain more than all but this of any column that is in."""
 
 
-class Scatters:
-    """What every resample of one table shares."""
+def _scatters(batch: Resamples) -> Floats:
+    """Resamples × (W, T) × columns × columns, scaled so that W has ones on its diagonal."""
+    y, g, centres = batch.sample.y, len(batch.sample.classes), batch.class_centres
 
-    def __init__(self, X: Floats, y: Ints, n_classes: int) -> None:
-        centres, origin = class_centres(X, y, n_classes)
-        self._centres, self.n_classes = centres - origin, n_classes
+    def designs() -> tuple[Floats, Floats]:
         # With a column for each class, one product gives the sizes, the sums and the squares.
-        self._design = np.hstack([np.eye(n_classes)[y], X - centres[y]])
-        self._transposed = np.ascontiguousarray(self._design.T)
+        members = np.broadcast_to(np.eye(g)[y], (len(centres), len(y), g))
+        design = np.concatenate([members, batch.centred - centres[:, y]], axis=2)
+        return np.ascontiguousarray(design.mT), design
 
-    def of(self, weights: Floats) -> Floats:
-        """Resamples × (W, T) × columns × columns, scaled so that W has ones on its diagonal."""
-        runs, g = spans(len(weights), self._design.size, 2 * IN_CACHE), self.n_classes
-        moments = np.vstack([weights[run, None] * self._transposed @ self._design for run in runs])
-        sizes, sums = moments[:, :g, :g].sum(axis=2, keepdims=True), moments[:, :g, g:]
-        squares = moments[:, g:, g:]
-        means = sums * reciprocal(sizes)
-        within, means = squares - sums.mT @ means, means + self._centres
-        means -= (sizes * means).sum(axis=1, keepdims=True) / sizes.sum(axis=1, keepdims=True)
-        variances = within.diagonal(axis1=1, axis2=2)
-        varying = variances > 1e-12 * squares.diagonal(axis1=1, axis2=2)
-        scale = np.sqrt(reciprocal(variances, varying))[:, None, None]
-        return np.stack([within, within + (sizes * means).mT @ means], axis=1) * (scale * scale.mT)
+    sides = batch.memo_of_tables.once(_scatters, designs)
+    left, right = (np.broadcast_to(side, (len(batch), *side.shape[1:])) for side in sides)
+    runs = spans(len(batch), left[0].size, 2 * IN_CACHE)
+    moments = np.vstack([batch.weights[run, None] * left[run] @ right[run] for run in runs])
+    sizes, sums = moments[:, :g, :g].sum(axis=2, keepdims=True), moments[:, :g, g:]
+    squares = moments[:, g:, g:]
+    means = sums * reciprocal(sizes)
+    within, means = squares - sums.mT @ means, means + centres
+    means -= (sizes * means).sum(axis=1, keepdims=True) / sizes.sum(axis=1, keepdims=True)
+    variances = within.diagonal(axis1=1, axis2=2)
+    varying = variances > 1e-12 * squares.diagonal(axis1=1, axis2=2)
+    scale = np.sqrt(reciprocal(variances, varying))[:, None, None]
+    return np.stack([within, within + (sizes * means).mT @ means], axis=1) * (scale * scale.mT)
 
 
 def _sweep(matrices: Floats, columns: Ints, wanted: Bools) -> None:
@@ -58,10 +56,17 @@ def _sweep(matrices: Floats, columns: Ints, wanted: Bools) -> None:
 
 
 class Wilks:
-    def __init__(self, scatters: Scatters, terms: Terms, counts: Ints, start: Bools) -> None:
-        weights = counts.T.astype(float, order="C")
-        self._terms, self._matrices = terms, scatters.of(weights)
-        self._between = scatters.n_classes - 1
+    headings = "F", "wilks"
+
+    @staticmethod
+    def entries_each(batch: Resamples) -> int:
+        """The size of a resample's largest array."""
+        return 2 * batch.n_columns**2
+
+    def __init__(self, batch: Resamples, start: Bools) -> None:
+        weights, terms = batch.weights, batch.sample.terms
+        self._terms, self._matrices = terms, _scatters(batch)
+        self._between = len(batch.sample.classes) - 1
         self._within = weights.sum(axis=1, keepdims=True) - self._between - 1
         self._swept = np.zeros((len(weights), len(terms.of_column)), bool)
         self.inside, self.values = np.zeros((len(weights), len(terms)), bool), np.ones(len(weights))
@@ -71,15 +76,15 @@ class Wilks:
     def _tolerated(self) -> Bools:
         """The columns that could enter."""
         diagonal, swept = self._matrices[:, 0].diagonal(axis1=1, axis2=2), self._swept
-        found = diagonal > TOLERANCE
+        tolerated = diagonal > TOLERANCE
         # An entry can raise another column's inflation by no more than the factor of its own.
         inflation = np.where(swept, -diagonal, 0)
         for b in np.flatnonzero(
-            (found & (inflation.max(axis=1)[:, None] * TOLERANCE > diagonal)).any(axis=1)
+            (tolerated & (inflation.max(axis=1)[:, None] * TOLERANCE > diagonal)).any(axis=1)
         ):
             rises = np.square(self._matrices[b, 0, swept[b]]) * reciprocal(diagonal[b])
-            found[b] &= (inflation[b, swept[b], None] + rises).max(axis=0) < 1 / TOLERANCE
-        return found
+            tolerated[b] &= (inflation[b, swept[b], None] + rises).max(axis=0) < 1 / TOLERANCE
+        return tolerated
 
     def _changes(self) -> tuple[Floats, Floats]:
         """For each term, the factor on Λ of its move, and the number of columns that would move."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass._core.support.interrupts import stop_if_abandoned
-from misclass.rules.selection.terms import Terms
+from misclass.data.term_sets import Terms
 
 _LEAST_GAIN = 1e-7  # In AIC, as in R's step.
 _TIE = 1e-11
