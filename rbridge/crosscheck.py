@@ -11,6 +11,7 @@ import pandas as pd
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, whole_number
+from misclass._spelling import option, phrase
 from misclass.analysis.assess import gather
 from misclass.analysis.choice import traits_or_default
 from misclass.analysis.options import Options
@@ -20,7 +21,7 @@ from misclass.estimators.catalogue import evaluate, evaluate_or_explain
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import interval
-from misclass.estimators.measures.figure import apparent
+from misclass.estimators.measures.basics import apparent
 from misclass.estimators.out_of_bag import no_information_error
 from misclass.measures.auc import AUC
 from misclass.theory.checks import proportion
@@ -98,7 +99,8 @@ def check(
     """
     if not traits_or_default(rule).checked_in_r:
         raise DataError(
-            f"R has no counterpart of {rule!r}. Check misclass.LDA, QDA, ChungHan or Logistic."
+            f"R has no counterpart of {rule!r}. "
+            f"Check {phrase('misclass.LDA', shell='LDA')}, QDA, ChungHan or Logistic."
         )
     level = proportion("confidence_level", confidence_level)
     options = Options(n_resamples=n_resamples, prevalence=prevalence, rng=rng)
@@ -141,7 +143,7 @@ def check(
         rows.append(_obstacle_row("refits by MASS", len(obstacles), obstacles[0]))
     subject = (
         f"misclass beside R: {description.words}, on {len(sample.y):,} rows, "
-        f"with {size:,} resamples of each kind (rng={options.seed})."
+        f"with {size:,} resamples of each kind ({option('rng', options.seed)})."
     )
     return CrossCheck(tuple(rows), subject, versions, options.seed)
 

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from misclass._arrays import Floats, Ints
-from misclass.data.repeats import is_named_like_identifier
-from misclass.data.roles import FEW_LEVELS, FEWEST_ROWS_TO_JUDGE, ID_NAME, Role
+from misclass.data.roles import FEW_LEVELS, FEWEST_ROWS_TO_JUDGE, Role, names_rows, names_subjects
 
 _DATE_NAME = re.compile(r"(?i:(.*[\W_])?(date|dob|timestamp)|date[\W_].*)|.*[a-z]Date")
 _FEWEST_ROWS_IN_A_COUNT = 20
@@ -50,7 +49,7 @@ def bookkeeping(
 
 def _role(values: Floats, distinct: Floats, title: str) -> Role | None:
     """Judge whole numbers."""
-    if ID_NAME.fullmatch(title):
+    if names_rows(title):
         return Role.IDENTIFIER
     if _DATE_NAME.fullmatch(title) or _are_packed_dates(distinct):
         return Role.DATES
@@ -62,7 +61,7 @@ def _role(values: Floats, distinct: Floats, title: str) -> Role | None:
         tight, rising = most < least + 1.5 * n, (values == distinct).all()
         if tight or rising or (values == distinct[::-1]).all():
             return Role.IDENTIFIER if tight and rising else Role.DOUBTFUL
-    if len(distinct) == n and (is_named_like_identifier(title) or _lack_ties(distinct)):
+    if len(distinct) == n and (names_subjects(title) or _lack_ties(distinct)):
         return Role.SERIAL
     # Days and seconds since some origin, and long serial numbers, share their first digits.
     return Role.SERIAL if least >= 10_000 and most < 1.15 * least else None

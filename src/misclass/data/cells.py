@@ -13,6 +13,7 @@ import pandas as pd
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, listed
+from misclass._spelling import phrase
 from misclass.data.table import Table
 
 MISSING_MARKS = frozenset(
@@ -170,14 +171,14 @@ def numbers_of(table: Table, positions: Sequence[int]) -> Floats:
         row, place = divmod(int(infinite.argmax()), X.shape[1])
         raise DataError(
             f"Column '{table.titles[positions[place]]}' is infinite in {table.row_name(row)}. "
-            "Correct the value, or make it missing (NaN)."
+            f"Correct the value, or make it {phrase('missing (NaN)', r='NA')}."
         )
     if np.count_nonzero(r_missing := X == _R_INTEGER_NA):
         row, place = divmod(int(r_missing.argmax()), X.shape[1])
         raise DataError(
             f"Column '{table.titles[positions[place]]}' is {_R_INTEGER_NA} in "
-            f"{table.row_name(row)}, which is how R stores a missing integer. Make it NaN, or "
-            "apply as.numeric() to the column in R."
+            f"{table.row_name(row)}, which is how R stores a missing integer. Make it "
+            f"{phrase('NaN', r='NA')}, or apply as.numeric() to the column in R."
         )
     return X
 
@@ -193,15 +194,27 @@ def _parsed(table: Table, position: int) -> Floats:
     others = [column.levels[k] for k in strays if k != first]
     also = f" It also has {listed(others, 3)}." if others else ""
     if re.fullmatch(r"[-+]?[\d.]*,[\d.,]+", str(column.levels[first])):
-        also += " A file with decimal commas is read with decimal=',' (--decimal ',')."
+        how = phrase(read_option("decimal", ","), r="read.csv2()")
+        also += f" A file with decimal commas is read with {how}."
     if ACCOUNTING_NEGATIVE.fullmatch(str(column.levels[first])):
         also += " If that is a negative number, write it with a minus sign in front."
     raise DataError(
         f"Column '{title}' should hold numbers, but {table.row_name(row)} has "
-        f"'{column.levels[first]}'.{also} Replace such entries with numbers, or declare them "
-        f"missing when reading the file (na=, --na). If the values are categories, write "
-        f"factor({quoted(title)}) in a formula."
+        f"'{column.levels[first]}'.{also} Replace such entries with numbers, or "
+        f"{phrase(f'declare them missing {on_reading()}', r='with NA')}. If the values are "
+        f"categories, write factor({quoted(title)}) in a formula."
     )
+
+
+def read_option(name: str, value: object = None) -> str:
+    """An option of `read`, for a message. Python's reader is told the shell's flag too."""
+    flag = "--" + name.replace("_", "-") + ("" if value is None else f" {value!r}")
+    return phrase(f"{name}={'' if value is None else repr(value)} ({flag})", shell=flag)
+
+
+def on_reading() -> str:
+    """The end of a remedy that says when, and how, to declare a code for a missing value."""
+    return f"when reading the file ({phrase('na=, --na', shell='--na')})"
 
 
 def quoted(title: str) -> str:
@@ -230,6 +243,6 @@ def doubts_about(levels: Sequence[Any], where: str) -> list[str]:
     ]:
         notes.append(
             f"In {where}, {listed(marks)} counts as a category. If it means a missing value, "
-            "replace it with NaN, or declare it when reading the file (na=, --na)."
+            + phrase(f"replace it with NaN, or declare it {on_reading()}.", r="replace it with NA.")
         )
     return notes

@@ -10,6 +10,7 @@ import pandas as pd
 
 from misclass._arrays import Bools, Floats
 from misclass._errors import DataError, listed, suggestion, warn
+from misclass._spelling import phrase
 from misclass.data.cells import numbers_of
 from misclass.data.formula import sources_of
 from misclass.data.limits import require_room
@@ -127,7 +128,8 @@ class TableCoder:
             expected = [self.titles[source] for source in layouts[0]]
             raise DataError(
                 f"The new rows have {len(table.names)} columns, not the {len(expected)} expected: "
-                f"{listed(expected)}. Give those, in that order, with NaN for a missing value."
+                f"{listed(expected)}. Give those, in that order, with {phrase('NaN', r='NA')} "
+                "for a missing value."
             )
         if any(other[source] != readings[0][source] for other in readings for source in needed):
             raise DataError(

@@ -10,9 +10,10 @@ import pandas as pd
 
 from misclass._errors import DataError, DataWarning, suggestion
 from misclass.data import limits
+from misclass.data.cells import read_option
 from misclass.data.formats.codes import ValueLabels, tidied
 from misclass.data.formats.delimited import read_text
-from misclass.data.formats.options import Options, option
+from misclass.data.formats.options import Options
 from misclass.data.formats.packing import unpacked
 from misclass.data.formats.r_objects import read_r
 from misclass.data.formats.spreadsheet import read_workbook
@@ -114,7 +115,7 @@ def read_with(path: str | os.PathLike[str], options: Options) -> pd.DataFrame:
     except Exception as error:  # Each library has errors of its own.
         cause, remedy = str(error) or type(error).__name__, "Save it again, or as CSV."
         if isinstance(error, UnicodeError) or re.search("encoding|character set", cause):
-            remedy = f"Give the right {option('encoding')}."
+            remedy = f"Give the right {read_option('encoding')}."
         elif not isinstance(error, NotImplementedError | RecursionError):
             remedy = f"If its own program cannot open it either, it may be damaged. {remedy}"
         raise DataError(f"{name} could not be read ({cause}). {remedy}") from error

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from misclass._errors import DataError
+from misclass._spelling import option
 from misclass.data.expressions import TOO_DEEP, Expression
 from misclass.data.limits import MAX_CODED_COLUMNS, require_room
 from misclass.data.table import Table
@@ -161,7 +162,9 @@ class _Parser:
                 self.spelt_out.update(sources_of(variable))
                 parts.append([self.number(variable)])
             elif token.text == "1" and end < len(tokens) and tokens[end].text == "|":
-                raise self.refusal("it has no random effects, so name the subjects with groups=")
+                raise self.refusal(
+                    f"it has no random effects, so name the subjects with {option('groups')}"
+                )
             else:
                 raise self.refusal(f"'{token.text}' is no term, and arithmetic belongs inside I()")
             k = end

@@ -7,10 +7,12 @@ import pandas as pd
 
 from misclass._arrays import Ints
 from misclass._errors import DataError
+from misclass._spelling import literal
 from misclass.data.cells import MISSING_MARKS, Categories, categories_of, spelling
 from misclass.data.labels import given_labels
-from misclass.data.repeats import is_named_like_identifier
+from misclass.data.roles import names_subjects
 from misclass.data.table import Table
+from misclass.theory.checks import argument_name
 
 
 def read_groups(table: Table, groups: Any, rows: Ints) -> tuple[Ints, str | None, tuple[int, ...]]:
@@ -42,7 +44,7 @@ def read_groups(table: Table, groups: Any, rows: Ints) -> tuple[Ints, str | None
     if len(np.unique(found.codes[rows])) == 1:
         raise DataError(
             "All the rows are in one group, so none can stand for a new one. Name a column that "
-            "tells the subjects apart, or leave out groups."
+            f"tells the subjects apart, or leave out {argument_name('groups')}."
         )
     return found.codes, None if name is None else str(name), columns
 
@@ -50,8 +52,8 @@ def read_groups(table: Table, groups: Any, rows: Ints) -> tuple[Ints, str | None
 def _refuse_several_names(table: Table, groups: Any) -> None:
     if groups and all(isinstance(name, str) and table.find(name) is not None for name in groups):
         raise DataError(
-            f"groups takes one column, not the list {list(groups)}. Name the widest unit, such as "
-            "the site if patients are within sites, or join the columns into one."
+            f"groups takes one column, not the list {literal(list(groups))}. Name the widest unit, "
+            "such as the site if patients are within sites, or join the columns into one."
         )
 
 
@@ -61,7 +63,7 @@ def _holds(table: Table, position: int, groups: Categories, name: Any) -> bool:
     A measurement that is merely constant within each group stays a predictor.
     """
     title, first, code = table.titles[position], table.column(position)[0], groups.codes[0]
-    telling = table.named and (title == str(name) or is_named_like_identifier(title))
+    telling = table.named and (title == str(name) or names_subjects(title))
     # The first row clears nearly every column, without reading the rest.
     if not telling and code >= 0 and spelling(first) != spelling(groups.levels[code]):
         return False

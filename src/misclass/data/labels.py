@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from misclass._errors import DataError, listed
-from misclass.data.cells import Categories, doubts_about, is_missing_mark, spelling
+from misclass._spelling import phrase
+from misclass.data.cells import Categories, doubts_about, is_missing_mark, on_reading, spelling
 from misclass.data.limits import MAX_CLASSES
 from misclass.data.table import Table, as_array, as_table, values_of
 
@@ -87,7 +88,8 @@ def classes_of(labels: Categories, target: str) -> tuple[Categories, NDArray[Any
 def _require_discrete(labels: Categories, target: str) -> None:
     levels = labels.levels
     if any(abs(level) == np.inf for level in levels):
-        raise DataError(f"'{target}' has an infinite label. Correct it, or make it missing (NaN).")
+        missing = phrase("missing (NaN)", r="NA")
+        raise DataError(f"'{target}' has an infinite label. Correct it, or make it {missing}.")
     if labels.declared or len(levels) == 2:
         return
     many, lonely = len(levels) > _FEW_CLASSES, labels.counts.min() == 1
@@ -97,7 +99,7 @@ def _require_discrete(labels: Categories, target: str) -> None:
             f"'{target}' looks continuous: it has {len(levels):,} different values from "
             f"{spelling(levels[0])} to {spelling(levels[-1])}. Choose the column that holds the "
             "classes, or cut this one into groups. If each value is a class, make the column "
-            "categorical, or put it in factor() in a formula."
+            f"{phrase('categorical', r='a factor')}, or put it in factor() in a formula."
         )
 
 
@@ -123,7 +125,7 @@ def doubts_about_classes(labels: Categories, target: str) -> list[str]:
     if unsure and len(levels) - len(unsure) > 1:
         notes.append(
             f"In {where}, {listed(unsure)} counts as a class. If it means that the class is not "
-            "known, declare it missing when reading the file (na=, --na)."
+            f"known, {phrase(f'declare it missing {on_reading()}', r='make it NA')}."
         )
     for level, count in zip(levels, labels.counts, strict=True):
         if count == 1 and (causes := [note for note in notes if f"'{level}'" in note]):

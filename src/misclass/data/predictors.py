@@ -6,6 +6,7 @@ from itertools import chain
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, listed
+from misclass._spelling import phrase
 from misclass.data.bookkeeping import bookkeeping
 from misclass.data.cells import Categories, categories_of, doubts_about, numbers_of, quoted
 from misclass.data.expressions import Expression, Values
@@ -72,9 +73,10 @@ class Predictors:
                 else:
                     self._set_aside(variable, role)
         if as_text:
+            retype = phrase("give a column a categorical type", r="make a column a factor")
             self.notes.append(
-                f"The text in {listed(as_text)} was read as numbers. For categories, give a "
-                "column a categorical type, or put it in factor() in a formula."
+                f"The text in {listed(as_text)} was read as numbers. For categories, {retype}, "
+                "or put it in factor() in a formula."
             )
         return numeric
 

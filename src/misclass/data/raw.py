@@ -9,6 +9,7 @@ import pandas as pd
 
 from misclass._arrays import Floats
 from misclass._errors import DataError, listed
+from misclass._spelling import option
 from misclass.data.cells import Categories, numbers_of
 from misclass.data.prepare import labelled_sample
 from misclass.data.request import Request
@@ -78,7 +79,8 @@ def raw_sample(asked: Request, *, pairwise: bool = False) -> Sample:
     if positions is None:
         raise DataError(
             "The rule is to get the table's own columns, but the formula names none, or computes "
-            "others. Name plain columns and let the rule compute the rest, or use coding='coded'."
+            "others. Name plain columns and let the rule compute the rest, or use "
+            f"{option('coding', 'coded')}."
         )
     if pairwise:
         raw: Any = numbers_of(table, positions)

@@ -1,6 +1,5 @@
 """Signs that rows are not independent, for a user who named no groups."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -9,25 +8,14 @@ import numpy as np
 import pandas as pd
 
 from misclass._arrays import Floats
+from misclass._spelling import option
 from misclass.data.cells import Categories
+from misclass.data.roles import names_subjects
 from misclass.data.table import Table, values_of
 
-_SUBJECT = (
-    "subject|subj|patient|pat|participant|person|individual|respondent|donor|animal|mouse|rat|bird"
-    "|speaker|user"
-)
-_IDENTIFIER = re.compile(
-    rf"(?i:(.*[\W_])?(id|uid|pid|identifier|mrn)|id[\W_].*|u?({_SUBJECT})"
-    rf"([\W_]?(id|no|nr|num|number|code|name)\.?)?|(case|sample|record)[\W_]?(id|no|nr|number))"
-    r"|.*[a-z](Id|ID)"
-)
 _FEWEST_SUBJECTS = 5  # A column with fewer values is more likely a category, as patient: yes or no.
 _FEWEST_UNNAMED_SUBJECTS = 10
 _HARM = "the estimate is too low and its interval too narrow."
-
-
-def is_named_like_identifier(title: str) -> bool:
-    return _IDENTIFIER.fullmatch(title) is not None
 
 
 def repeated_identifiers(table: Table, labels: Categories, skipped: Sequence[int]) -> list[str]:
@@ -35,14 +23,14 @@ def repeated_identifiers(table: Table, labels: Categories, skipped: Sequence[int
     if not table.named:
         return []
     candidates = [
-        (f"Column '{title}'", f"groups='{title}'", title, table.column(position))
+        (f"Column '{title}'", option("groups", title), title, table.column(position))
         for position, title in enumerate(table.titles)
         if position not in skipped
     ]
     for level, name in enumerate(table.index.names):
         values, title = values_of(table.index.get_level_values(level)), str(name or "")
         subject = f"The index '{title}'" if title else "The index"
-        candidates.append((subject, "its values as groups=", title, values))
+        candidates.append((subject, f"its values as {option('groups')}", title, values))
     for subject, remedy, title, values in candidates:
         with suppress(TypeError):  # Cells such as lists name nobody.
             if counts := _subjects_and_rows(title, values, labels):
@@ -56,7 +44,7 @@ def repeated_identifiers(table: Table, labels: Categories, skipped: Sequence[int
 
 def _subjects_and_rows(title: str, values: Any, labels: Categories) -> tuple[int, int] | None:
     """It must be named like an identifier, or be text with many values that each have one class."""
-    named = is_named_like_identifier(title)
+    named = names_subjects(title)
     if not named and values.dtype.kind not in "OUST":
         return None
     column = Categories.of(values)
@@ -96,5 +84,5 @@ def duplicate_rows(X: Floats, sources: Sequence[tuple[int, ...]]) -> list[str]:
             return []
     return [
         f"{n - n_distinct:,} of the {n:,} rows are copies of others. Remove the copies, or give "
-        f"groups= with one label for a row and its copies; otherwise {_HARM}"
+        f"{option('groups')} with one label for a row and its copies; otherwise {_HARM}"
     ]

@@ -29,10 +29,20 @@ _DRESSED_NUMBER = re.compile(r"[-+−]?[$€£¥]?\s?[-+−]?\d([\d.,'’\s]*\d)
 _LIMIT = re.compile(r"[<>≤≥].+")
 _WITH_UNIT = re.compile(r"[-+−<>]?\s?[\d.,]*\d\s?([^\d\s.,:/–-]\S{0,11})")
 _MOST_UNITS = 3
-ID_NAME = re.compile(
-    r"(?i:(.*[\W_])?(id|uid|identifier|mrn)|id[\W_].*|unnamed: \d+|index|rownames?"
-    r"|(row|obs|case|record|patient|subject|participant|sample|serial)[\W_]?(id|no|nr|num|number)\.?"
-    r"|row|obs|case|record|patient|subject|participant|sample|no\.?|nr\.?|#)|.*[a-z](Id|ID)"
+
+# The words from which identifiers are named. Some name a row, some a subject, and some either.
+_ID = r"(.*[\W_])?(id|uid|identifier|mrn)|id[\W_].*|(?-i:.*[a-z](Id|ID))"
+_NUMBER = r"[\W_]?(id|no|nr|num|number)\.?"
+_PERSON, _RECORD = "patient|subject|participant", "case|record|sample"
+_SUBJECT = (
+    f"{_PERSON}|subj|pat|person|individual|respondent|donor|animal|mouse|rat|bird|speaker|user"
+)
+_ROW_ID = re.compile(
+    rf"(?i){_ID}|({_PERSON}|{_RECORD}|row|obs)({_NUMBER})?|serial{_NUMBER}"
+    r"|unnamed: \d+|index|rownames?|no\.?|nr\.?|#"
+)
+_SUBJECT_ID = re.compile(
+    rf"(?i){_ID}|(.*[\W_])?pid|u?({_SUBJECT})({_NUMBER}|[\W_]?(code|name)\.?)?|({_RECORD}){_NUMBER}"
 )
 
 
@@ -50,6 +60,16 @@ class Role(Enum):
     SERIAL = "could be serial numbers or dates"
     SEPARATING = "separates the classes by itself, as serial numbers or dates can"
     OBJECTS = "holds neither real numbers nor text"
+
+
+def names_rows(title: str) -> bool:
+    """Whether a column of this name, if it has many values, only tells the rows apart."""
+    return _ROW_ID.fullmatch(title) is not None
+
+
+def names_subjects(title: str) -> bool:
+    """Whether a column of this name may say whose each row is, and so may repeat its values."""
+    return _SUBJECT_ID.fullmatch(title) is not None
 
 
 def role_of(table: Table, position: int) -> tuple[Role, Categories | None]:
@@ -70,7 +90,7 @@ def _role(column: Categories, title: str) -> Role:
     n_observed = counts.sum()
     if 2 * counts[[_is_date(level) for level in levels]].sum() > n_observed:
         return Role.DATES
-    is_identifier = len(levels) > FEW_LEVELS and ID_NAME.fullmatch(title)
+    is_identifier = len(levels) > FEW_LEVELS and names_rows(title)
     too_many = (
         len(levels) > MAX_LEVELS
         or len(levels) > max(FEW_LEVELS, n_observed / 2)

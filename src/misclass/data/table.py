@@ -10,6 +10,7 @@ import pandas as pd
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, listed, suggestion
+from misclass._spelling import phrase
 from misclass.data.limits import require_room
 
 _NUMBER_KINDS = "fiub"
@@ -50,7 +51,10 @@ class Table:
     def row_name(self, row: int) -> str:
         if self._whole is not None and self._rows is not None:
             return self._whole.row_name(self._rows[row])
-        return f"row {row + 1} (index {self.index[row : row + 1].tolist()[0]!r})"
+        number, name = f"row {row + 1}", self.index[row : row + 1].tolist()[0]
+        # A row's index is its name in R, which is worth giving only if it is not the row's number.
+        is_named = isinstance(name, str) and name != str(row + 1)
+        return number + phrase(f" (index {name!r})", r=f" (named {name!r})" if is_named else "")
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:

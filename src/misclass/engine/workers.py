@@ -19,7 +19,7 @@ from joblib.parallel import get_active_backend
 
 from misclass._core.support import interrupts
 from misclass._errors import DataError, is_whole
-from misclass._spelling import Reader, read_by, reader
+from misclass._spelling import Reader, literal, option, phrase, read_by, reader
 from misclass.engine.orphans import end_with
 from misclass.engine.progress import Pace, tracked
 
@@ -41,9 +41,10 @@ class Engine:
         if self.n_jobs is None:
             return
         if not is_whole(self.n_jobs) or self.n_jobs == 0:
+            unset = phrase(literal(None), shell="leave it out")
             raise DataError(
-                f"n_jobs={self.n_jobs!r} is not a number of workers. "
-                "Give a positive whole number, -1 for all cores, or None to let the work decide."
+                f"{option('n_jobs', self.n_jobs)} is not a number of workers. Give a positive "
+                f"whole number, -1 for all cores, or {unset} to let the work decide."
             )
         object.__setattr__(self, "n_jobs", int(self.n_jobs))
 

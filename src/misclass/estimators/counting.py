@@ -13,6 +13,7 @@ from misclass.estimators.estimate import Estimate, NotApplicable, joined
 from misclass.estimators.evidence import Evidence
 from misclass.plans.plan import Batch
 from misclass.rules.refitter import Refitter
+from misclass.theory.checks import argument_name
 
 
 def apparent(evidence: Evidence) -> Estimate:
@@ -59,7 +60,10 @@ def usual_folds(evidence: Evidence, default: int = 10) -> tuple[Tally, int, str]
     settings, n = evidence.settings, evidence.scheme().n_units
     n_folds = settings.n_folds or min(default, n)
     if n_folds > n:
-        raise NotApplicable(f"cannot cut {n} {evidence.unit}s into {n_folds} folds. Lower n_folds.")
+        raise NotApplicable(
+            f"cannot cut {n} {evidence.unit}s into {n_folds} folds. "
+            f"Lower {argument_name('n_folds')}."
+        )
     n_repeats = settings.n_repeats or max(2, settings.n_resamples // n_folds)
     tally = fold_tally(evidence, n_folds, n_repeats, settings.seed)
     plan = evidence.scheme().folds(n_folds, n_repeats, settings.seed)

@@ -6,6 +6,7 @@ import numpy as np
 
 from misclass._arrays import Floats, ratio
 from misclass._errors import DataError
+from misclass._spelling import option, phrase
 from misclass.engine.tally import Tally
 
 NO_ROW_TO_TEST = "found no row to test in some class. Use more resamples."
@@ -48,3 +49,8 @@ class Estimate:
 
 def joined(*notes: str) -> str:
     return " ".join(filter(None, notes))
+
+
+def interval_option(method: str) -> str:
+    """How a remedy asks for this kind of interval. The shell's option has another name."""
+    return option(phrase("method", shell="intervals"), method)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from misclass._arrays import Bools, Ints
+from misclass._spelling import option
 from misclass.plans.plan import Plan
 from misclass.rules.refitter import Cause, Refitter
 
@@ -15,7 +16,7 @@ def cause_of_failures(refitter: Refitter, valid: Bools, reason: str, plan: Plan)
     absent = (np.eye(len(sample.classes))[sample.y].T @ counts == 0).sum(axis=1)
     if absent.sum() > counts.shape[1] / 2:
         label = sample.classes[absent.argmax()]
-        remedy = "Use sampling='separate', or merge that class with another."
+        remedy = f"Use {option('sampling', 'separate')}, or merge that class with another."
         return Cause(f"class '{label}' had no row", remedy)
     cause = refitter.explain(counts) if counts.shape[1] else None
     return cause or Cause(reason.rstrip(".") or "too few distinct rows were left", "")

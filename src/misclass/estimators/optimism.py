@@ -15,6 +15,7 @@ from misclass.estimators.evidence import Evidence
 from misclass.plans.plan import Batch
 from misclass.plans.scheme import Scheme
 from misclass.rules.refitter import Refitter
+from misclass.theory.checks import argument_name
 
 _LEAST_FLIP = 0.1
 
@@ -48,7 +49,7 @@ def apparent_bias(evidence: Evidence) -> dict[str, Floats]:
     """McLachlan's assessment of the apparent error, for each scope."""
     tally = evidence.bootstrap()
     if len(tally.section_of) < 2:
-        raise NotApplicable("needs two resamples or more. Raise n_resamples.")
+        raise NotApplicable(f"needs two resamples or more. Raise {argument_name('n_resamples')}.")
     own = _on_drawn_rows(evidence, tally)
     on_sample = evidence.scopes.from_classes(tally.resamples.wrong.T / evidence.sample.sizes)
     return {

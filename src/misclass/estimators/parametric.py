@@ -7,6 +7,7 @@ from scipy.special import ndtr
 
 from misclass._arrays import Bools, Floats, Ints, ratio
 from misclass._errors import DataError
+from misclass._spelling import Call, option, phrase
 from misclass.estimators.estimate import Estimate, NotApplicable, joined
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.out_of_bag import blend, zero_mean
@@ -51,8 +52,8 @@ def linear_rule(
     cutoff = float(np.diff(fits.offsets[0])[0])
     if abs(cutoff) > 1e-12 and not any_cutoff:
         raise NotApplicable(
-            f"holds for a cut-off of 0, and this rule's is {cutoff:.3g}: it needs priors='equal'. "
-            "For other priors use D, DS, L or LS."
+            f"holds for a cut-off of 0, and this rule's is {cutoff:.3g}: it needs "
+            f"{option('priors', 'equal')}. For other priors use D, DS, L or LS."
         )
     return LinearRule(
         float(np.sqrt(fit.squared_distance(np.ones(p, bool))[0])),
@@ -69,8 +70,8 @@ def _linear_fits(evidence: Evidence, known: bool) -> Fits:
     fits, sample = evidence.fits, evidence.sample
     if fits is None or fits.recipe.posterior != "plug-in":
         raise NotApplicable(
-            "holds for misclass.LDA only, with plug-in posteriors. Use a resampling estimator, "
-            "such as '632+'."
+            f"holds for {phrase('misclass.LDA', r='LDA', shell='LDA')} only, with plug-in "
+            "posteriors. Use a resampling estimator, such as '632+'."
         )
     if len(sample.classes) != 2:
         raise NotApplicable("holds for two classes only. Use 'parametric_bootstrap'.")
@@ -78,7 +79,9 @@ def _linear_fits(evidence: Evidence, known: bool) -> Fits:
     if model.quadratic:
         raise NotApplicable("holds for a linear rule only. Use 'exact'.")
     if sample.patterns.has_missing or len(fits.recipe.parts) > 1:
-        raise NotApplicable("holds for complete data only. Use 'exact', or LDA(missing='drop').")
+        raise NotApplicable(
+            f"holds for complete data only. Use 'exact', or {Call('LDA', missing='drop')}."
+        )
     if model.shrinkage or model.structure not in (("full", "known") if known else ("full",)):
         raise NotApplicable("holds for a full, estimated, unshrunken covariance only. Use 'exact'.")
     return fits
@@ -109,7 +112,7 @@ def from_distance_of_resamples(
     if name not in formulas.EXTENDS_TO_CUTOFF and np.any(cutoffs * scores.valid):
         raise NotApplicable(
             "holds for a cut-off of 0, and resamples with other class sizes have another: it "
-            "needs priors='equal' or sampling='separate'."
+            f"needs {option('priors', 'equal')} or {option('sampling', 'separate')}."
         )
     if name == "delta":
         wrong = counts * (scores.classes != evidence.sample.y[:, None])
@@ -137,7 +140,8 @@ def unbiased(evidence: Evidence) -> Estimate:
     mixture = evidence.settings.sampling == "mixture"
     if mixture and not np.allclose(scopes.class_weights, 1 / (rule.n1 + rule.n2)):
         raise NotApplicable(
-            "pools the rows under mixture sampling. Use prevalence='sample' or sampling='separate'."
+            f"pools the rows under mixture sampling. Use {option('prevalence', 'sample')} or "
+            f"{option('sampling', 'separate')}."
         )
     sizes = rule.n1 + rule.n2 if mixture else (rule.n1, rule.n2)
     try:

@@ -11,8 +11,9 @@ from scipy.special import ndtr, ndtri
 
 from misclass._arrays import Bools, Floats
 from misclass._errors import listed
+from misclass._spelling import option
 from misclass.estimators.catalogue import ESTIMATORS, OneFitStatistic, evaluate, evaluate_or_explain
-from misclass.estimators.estimate import NotApplicable
+from misclass.estimators.estimate import NotApplicable, interval_option
 from misclass.estimators.evidence import Evidence
 from misclass.plans.plan import Batch, Plan
 
@@ -52,7 +53,8 @@ def _remedy(evidence: Evidence) -> str:
         for name, entry in ESTIMATORS.items()
         if entry.of_resamples and np.isfinite(evaluate_or_explain(evidence, name).error)
     ]
-    return f"Use estimator= one of {listed(able, len(able))}, or method='wilson'."
+    names = listed(able, len(able))
+    return f"Use {option('estimator')} one of {names}, or {interval_option('wilson')}."
 
 
 def _of_batch(statistic: OneFitStatistic, evidence: Evidence, batch: Batch) -> tuple[Floats, Bools]:
@@ -66,7 +68,8 @@ def percentile_interval(
     ordered, estimate = np.sort(values[valid, scope]), evaluate(evidence, name).errors[scope]
     if ordered[-1] - ordered[0] <= _ROUNDING * ordered[-1]:
         raise NotApplicable(
-            f"has no width, because every replicate is {ordered[0]:.3g}. Use method='wilson'."
+            f"has no width, because every replicate is {ordered[0]:.3g}. "
+            f"Use {interval_option('wilson')}."
         )
     z = ndtri((1 + np.array([-level, level])) / 2)
     if method != "percentile":
@@ -74,7 +77,7 @@ def percentile_interval(
         if not np.isfinite(bias):
             raise NotApplicable(
                 "has an infinite bias correction, because the replicates all lie on one side of "
-                "the estimate. Use method='percentile' or 'wilson'."
+                f"the estimate. Use {interval_option('percentile')} or 'wilson'."
             )
         acceleration = 0.0
         if method == "bca":
@@ -83,7 +86,9 @@ def percentile_interval(
             acceleration = _acceleration(ordered - ordered.mean())
         damping = 1 - acceleration * (bias + z)
         if (damping <= 0).any():
-            raise NotApplicable("is too skewed to correct at this level. Use method='bc'.")
+            raise NotApplicable(
+                f"is too skewed to correct at this level. Use {interval_option('bc')}."
+            )
         z = bias + (bias + z) / damping
     ranks = (len(ordered) + 1) * ndtr(z)
     if ranks[0] < 1 - 1e-9 or ranks[1] > len(ordered) + 1e-9:
@@ -110,7 +115,7 @@ def jackknife_influences(evidence: Evidence, name: str, scope: int) -> Floats:
     values, valid = evidence.once(("jackknife", name), lambda: _over(evidence, name, plan))
     if not valid.all():
         raise NotApplicable(
-            f"cannot be computed without each {evidence.unit} in turn. Use method='bc'."
+            f"cannot be computed without each {evidence.unit} in turn. Use {interval_option('bc')}."
         )
     influences = evaluate(evidence, name).errors[scope] - values[:, scope]
     for rows in evidence.scheme().strata:

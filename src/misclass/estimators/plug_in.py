@@ -8,7 +8,7 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
-from misclass.estimators.estimate import Estimate, NotApplicable, joined
+from misclass.estimators.estimate import Estimate, NotApplicable, interval_option, joined
 from misclass.estimators.evidence import Evidence
 from misclass.populations.gaussian_error import INDEFINITE, Moments, conditional_errors, why_inexact
 from misclass.rules.gaussian.covariance import Diagonal, reciprocal
@@ -45,7 +45,7 @@ def plug_in_of_resamples(
     if recipe.n_classes > _MOST_CLASSES_TO_RESAMPLE:
         raise NotApplicable(
             f"would need a numerical integral for each resample, with {recipe.n_classes} classes. "
-            "Use method='wilson'."
+            f"Use {interval_option('wilson')}."
         )
     n, p = sample.X.shape
     step = max(1, _BATCH_ENTRIES // (n * p + 2 * recipe.n_classes * p * p))

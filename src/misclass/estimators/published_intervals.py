@@ -13,6 +13,7 @@ from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.plans.plan import Batch
 from misclass.rules.refitter import Refitter
+from misclass.theory.checks import argument_name
 
 _FOLDS = 5
 _PAIRS = list(combinations(range(_FOLDS), 2))
@@ -26,7 +27,9 @@ def corrected_t(evidence: Evidence, name: str, level: float, scope: int) -> tupl
     errors = evidence.scopes.from_classes(ratio(wrong, out), out)[:, scope]
     errors = errors[~np.isnan(errors)]
     if len(errors) < 2:
-        raise NotApplicable("found too few folds with a row of every class. Lower n_folds.")
+        raise NotApplicable(
+            f"found too few folds with a row of every class. Lower {argument_name('n_folds')}."
+        )
     spread = errors.std(ddof=1) * np.sqrt(1 / len(errors) + 1 / (n_folds - 1))
     return _around(errors.mean(), stdtrit(len(errors) - 1, (1 + level) / 2) * spread)
 

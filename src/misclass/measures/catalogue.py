@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from misclass._arrays import Floats
 from misclass._errors import DataError, listed, require_choice
+from misclass._spelling import option
 from misclass.data.sample import Sample
 from misclass.measures import calibration, confusion, losses
 from misclass.measures.auc import AUC
 from misclass.measures.custom import custom_measure
 from misclass.measures.error import ERROR
 from misclass.measures.measure import Estimand, Measure
+from misclass.theory.checks import argument_name
 
 MEASURES = {
     measure.name: measure
@@ -64,9 +66,11 @@ def chosen_measures(given: Any, sample: Sample, estimand: Estimand) -> tuple[Mea
         elif item == "all":
             chosen |= known
         elif item == "cost" and estimand.costs is None:
-            raise DataError("The measure 'cost' needs costs=, a table of true × predicted classes.")
+            raise DataError(
+                f"The measure 'cost' needs {option('costs')}, a table of true × predicted classes."
+            )
         elif isinstance(item, str) and item in _OTHER_NAMES:
-            raise DataError(f"measure={item!r} is not known. Use {_OTHER_NAMES[item]}.")
+            raise DataError(f"{option('measure', item)} is not known. Use {_OTHER_NAMES[item]}.")
         else:
             require_choice("measure", item, known)
             chosen[item] = known[item]
@@ -103,9 +107,9 @@ def cost_matrix(given: Any, classes: NDArray[Any]) -> Floats:
         costs = np.empty(0)
     if costs.shape != (len(labels),) * 2 or not np.isfinite(costs).all() or not np.ptp(costs):
         raise DataError(
-            f"costs must be {len(labels)} × {len(labels)} finite numbers, not all the same: a row "
-            f"for each true class and a column for each predicted one, in the order "
-            f"{listed(labels)} or labelled so."
+            f"{argument_name('costs')} must be {len(labels)} × {len(labels)} finite numbers, "
+            "not all the same: a row for each true class and a column for each predicted one, "
+            f"in the order {listed(labels)} or labelled so."
         )
     if not isinstance(given, pd.DataFrame):
         return costs

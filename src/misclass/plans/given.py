@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from misclass._arrays import Ints
 from misclass._errors import DataError, whole_number
+from misclass._spelling import option
 from misclass.data.limits import MAX_RESAMPLES
 from misclass.data.sample import Sample
 from misclass.plans.plan import Batch, Plan, batch_ranges, batch_widths
@@ -44,7 +45,7 @@ def check_counts(plan: ArrayLike, sample: Sample) -> Ints:
     if len(uneven):
         remedy = f"{form}, not row numbers: boot.array(b) with no indices=TRUE."
         if doubts_about_plan(used, sample):
-            remedy = "It seems to draw whole groups of rows. Name those with groups=."
+            remedy = f"It seems to draw whole groups of rows. Name those with {option('groups')}."
         raise DataError(
             f"Line {uneven[0]} of plan sums to {totals[uneven[0]]:.0f}, but a resample has "
             f"{counts.shape[1]} rows. {remedy}"
@@ -80,7 +81,7 @@ def doubts_about_plan(counts: Ints, sample: Sample) -> list[str]:
     return [
         f"The plan moves rows together, as if {n:,} rows were {n_distinct:,} groups. The folds, "
         "leave-one-out and the intervals still take each row as independent, so the result is too "
-        "optimistic. Name the groups with groups=."
+        f"optimistic. Name the groups with {option('groups')}."
     ]
 
 

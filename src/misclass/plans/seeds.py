@@ -8,6 +8,7 @@ import numpy as np
 
 from misclass._arrays import Ints
 from misclass._errors import DataError, is_whole
+from misclass._spelling import option, phrase
 
 
 def stream(seed: int, purpose: str) -> np.random.Generator:
@@ -31,6 +32,7 @@ def settle_seed(rng: Any) -> int:
     try:
         return int(np.random.default_rng(rng).integers(2**53))
     except (TypeError, ValueError):
+        others = phrase(", a NumPy Generator or None", r=", or NULL", shell="")
         raise DataError(
-            f"rng={rng!r} is not a seed. Give a whole number from 0 up, a NumPy Generator or None."
+            f"{option('rng', rng)} is not a seed. Give a whole number from 0 up{others}."
         ) from None

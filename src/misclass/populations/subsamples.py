@@ -11,6 +11,7 @@ import numpy as np
 
 from misclass._arrays import Ints
 from misclass._errors import DataError, warn
+from misclass._spelling import option
 from misclass.data.prepare import coded_sample
 from misclass.data.request import Request
 
@@ -72,8 +73,8 @@ class Subsamples:
         if np.any(sizes >= (having.sum() if isinstance(sizes, int) else having)):
             unit = "rows" if self._whole.groups is None else "groups"
             raise DataError(
-                f"sizes={sizes} leaves no {unit} to test on: the classes have {having.tolist()}. "
-                f"Draw far fewer {unit} than the table has."
+                f"{option('sizes', sizes)} leaves no {unit} to test on: the classes have "
+                f"{having.tolist()}. Draw far fewer {unit} than the table has."
             )
 
     def _split(self, sizes: int | tuple[int, ...], rng: np.random.Generator) -> tuple[Ints, Ints]:

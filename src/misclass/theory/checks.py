@@ -7,21 +7,33 @@ import numpy as np
 
 from misclass._arrays import Floats
 from misclass._errors import DataError, is_whole
+from misclass._spelling import literal, option, phrase
 
 
 def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
+def argument_name(name: str) -> str:
+    """An option as the subject of a sentence: its flag in the shell, and elsewhere its name."""
+    return phrase(name, shell=option(name).removesuffix("="))
+
+
 def whole_number(name: str, value: Any, least: int = 1) -> int:
     if not (is_whole(value) and value >= least):
-        raise DataError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+        raise DataError(
+            f"{argument_name(name)} must be a whole number of at least {least}, "
+            f"not {literal(value)}."
+        )
     return int(value)
 
 
 def proportion(name: str, value: Any) -> float:
     if not (is_number(value) and 0 < value < 1):
-        raise DataError(f"{name} must be a number strictly between 0 and 1, not {value!r}.")
+        raise DataError(
+            f"{argument_name(name)} must be a number strictly between 0 and 1, "
+            f"not {literal(value)}."
+        )
     return float(value)
 
 

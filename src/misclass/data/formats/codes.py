@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from misclass._errors import DataError, listed, suggestion, warn
-from misclass.data.cells import MISSING_MARKS, as_number, spelling
+from misclass._spelling import phrase
+from misclass.data.cells import MISSING_MARKS, as_number, read_option, spelling
 from misclass.data.formats.far_codes import warn_of_far_codes
-from misclass.data.formats.options import Options, option
+from misclass.data.formats.options import Options
 
 ValueLabels = Mapping[Any, Mapping[Any, str]]
 """For each column that has them, the label of each code."""
@@ -98,7 +99,7 @@ def _labelled(
         warn(
             f"Column '{name}' has labels for only some of its values "
             f"({listed(f'{spelling(code)} = {words[code]}' for code in used)}), so it was kept as "
-            f"numbers. If one of those means a missing value, give it to {option('na')}."
+            f"numbers. If one of those means a missing value, give it to {read_option('na')}."
         )
         return column
     levels = [words.get(code, spelling(code)) for code in present]
@@ -125,9 +126,10 @@ def _warn_of_lost_level(
         is_at_home = mark == "NA" and all(others.astype(str).str.fullmatch("[A-Z]{2}"))
         stands_out = among_numbers or given.hasnans or 4 * count >= len(given)
         if (is_at_home and count < len(others)) or (stands_out and mark not in among_numbers):
+            keep = phrase("default_na=False (--no-default-na)", shell="--no-default-na")
             warn(
                 f"Column '{name}' has '{mark}' in {count} rows, which was read as missing. "
-                "If it is a level, give default_na=False (--no-default-na)."
+                f"If it is a level, give {keep}."
             )
 
 

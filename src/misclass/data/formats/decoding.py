@@ -4,7 +4,8 @@ import codecs
 import re
 
 from misclass._errors import DataError, warn
-from misclass.data.formats.options import Options, option
+from misclass.data.cells import read_option
+from misclass.data.formats.options import Options
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -30,7 +31,7 @@ def decode(content: bytes, options: Options) -> str:
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise DataError(
                 f"Line {line} of {options.name} is not valid {encoding or 'UTF-8'}. Retype it and "
-                f"save the file as UTF-8, or give the file's true {option('encoding')}."
+                f"save the file as UTF-8, or give the file's true {read_option('encoding')}."
             ) from None
         text = _from_code_page(content, options)
     # Files that were joined carry a mark at each seam; zero-width spaces come from web pages.
@@ -59,7 +60,7 @@ def _unpadded(text: str, options: Options) -> str:
     if "\0" in text:
         raise DataError(
             f"{options.name} is neither text nor a format that can be read: Excel, Parquet, SPSS, "
-            f"Stata, SAS or R. Save it as CSV, or give its {option('encoding')} if it is text."
+            f"Stata, SAS or R. Save it as CSV, or give its {read_option('encoding')} if it is text."
         )
     return text
 
@@ -79,11 +80,11 @@ def _from_code_page(content: bytes, options: Options) -> str:
     except UnicodeError:
         raise DataError(
             f"{options.name} is not UTF-8, and its code page is unclear. "
-            f"Give it, as in {option('encoding', 'cp1250')}."
+            f"Give it, as in {read_option('encoding', 'cp1250')}."
         ) from None
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     warn(
         f"{options.name} is not UTF-8 and was read as {encoding}, which gives "
-        f"'{example[0] if example else ''}'. If that is misspelt, give {option('encoding')}."
+        f"'{example[0] if example else ''}'. If that is misspelt, give {read_option('encoding')}."
     )
     return text

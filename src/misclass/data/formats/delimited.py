@@ -10,9 +10,10 @@ from itertools import islice
 import pandas as pd
 
 from misclass._errors import DataError
+from misclass.data.cells import read_option
 from misclass.data.formats.decoding import decode
 from misclass.data.formats.grid import frame_from
-from misclass.data.formats.options import Options, option
+from misclass.data.formats.options import Options
 from misclass.data.formats.rows import ROWS_TO_JUDGE, Row
 from misclass.data.limits import require_file_room
 
@@ -30,7 +31,7 @@ def read_text(content: bytes, options: Options) -> pd.DataFrame:
     if sep is None and _DOCUMENT.fullmatch(text.strip()):
         raise DataError(
             f"{options.name} looks like HTML, XML, JSON or PDF. Save the table as CSV, or give "
-            f"{option('sep')} if it is one already."
+            f"{read_option('sep')} if it is one already."
         )
     if declared := re.match(r'"?sep=([^"\r\n])"?[^\w\r\n]*(?=[\r\n])', text):  # Excel's convention
         sep, text = sep or declared[1], text[declared.end() :]
@@ -54,7 +55,7 @@ def _rows(text: str, sep: str, options: Options) -> list[Row]:
         raise DataError(
             f'A quotation mark (") on line {rows[-1].line + 1 if rows else 1} of {options.name} '
             "is not closed at the end of its cell, or the cell is too long. Correct the line, or "
-            f"give the right {option('sep')}."
+            f"give the right {read_option('sep')}."
         ) from None
     return rows
 

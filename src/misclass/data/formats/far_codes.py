@@ -10,8 +10,7 @@ import pandas as pd
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import warn
-from misclass.data.cells import spelling
-from misclass.data.formats.options import option
+from misclass.data.cells import read_option, spelling
 
 _CODE = re.compile(r"-?(9+(\.9+)?|9+[678]|([678])\3+)|-[1-9]")
 _MOST_AT_AN_END = 4
@@ -23,7 +22,7 @@ def warn_of_far_codes(column: pd.Series, name: Any, labelled: Container[float]) 
     values = column.to_numpy(np.float64, na_value=np.nan)
     found = _far_codes(*np.unique(values[np.isfinite(values)], return_counts=True))
     if codes := [_spelt(code) for code in found if code not in labelled]:
-        given = option("na", float(codes[0]) if "." in codes[0] else int(float(codes[0])))
+        given = read_option("na", float(codes[0]) if "." in codes[0] else int(float(codes[0])))
         warn(
             f"Column '{name}' has {' and '.join(codes)}, far from its other values, which was "
             f"kept as a number. If it means a missing value, give {given}"

@@ -7,9 +7,9 @@ from math import isfinite
 from typing import Any
 
 from misclass._errors import DataError, warn
-from misclass.data.cells import as_number
+from misclass.data.cells import as_number, read_option
 from misclass.data.formats.numerals import looks_numeric
-from misclass.data.formats.options import Options, option
+from misclass.data.formats.options import Options
 from misclass.data.formats.rows import (
     ROWS_TO_JUDGE,
     Row,
@@ -18,7 +18,7 @@ from misclass.data.formats.rows import (
     is_word,
     mostly_numeric,
 )
-from misclass.data.repeats import is_named_like_identifier
+from misclass.data.roles import names_subjects
 
 
 def divide(rows: list[Row], options: Options) -> tuple[Row | None, list[Row]]:
@@ -32,7 +32,7 @@ def divide(rows: list[Row], options: Options) -> tuple[Row | None, list[Row]]:
     else:
         raise DataError(
             f"Line {options.header_row} of {options.name} has no column names. "
-            f"{option('header_row')} counts from 1, blank lines included."
+            f"{read_option('header_row')} counts from 1, blank lines included."
         )
     return rows[place], rows[place + 1 :]
 
@@ -66,12 +66,12 @@ def _find_header(rows: list[Row], options: Options) -> int:
     if _looks_like_data(rows[best], rows[best + 1 :], set(numeric)):
         raise DataError(
             f"Line {rows[best].line} of {options.name} looks like data, not column names. Give "
-            f"{option('header_row', 0)} if there are no names, or else the line that has them."
+            f"{read_option('header_row', 0)} if there are no names, or else the line that has them."
         )
     if any(len(row.filled) > 1 and not row.is_comment for row in rows[:best]):
         warn(
             f"Line {rows[best].line} of {options.name} was taken for the column names, and the "
-            f"lines above it for a title. If that is wrong, give {option('header_row')}."
+            f"lines above it for a title. If that is wrong, give {read_option('header_row')}."
         )
     return best
 
@@ -114,7 +114,7 @@ def names_of(
     else:
         names = [" ".join(str(cell).split("\n")) for cell in header.cells]
         if _has_row_names(names, body, sep):
-            if not quoted and (sep == "," or is_named_like_identifier(names[0])):
+            if not quoted and (sep == "," or names_subjects(names[0])):
                 warn(
                     f"The rows of {options.name} have more cells than the header, so the first "
                     f"was taken for a row name, and '{names[0]}' begins with '{body[0].cells[1]}'. "
@@ -159,8 +159,8 @@ def _require_aligned(names: list[str], body: list[Row], options: Options, sep: s
             continue
         raise DataError(
             f"Line {row.line} of {options.name} has {len(row.cells)} cells where {len(names)} are "
-            f"expected, when split at {sep!r}. {remedy}, or give the right {option('sep')} or "
-            f"{option('header_row')}."
+            f"expected, when split at {sep!r}. {remedy}, or give the right {read_option('sep')} or "
+            f"{read_option('header_row')}."
         )
     if short := [row for row in body if len(row.cells) < needed]:
         more = f", like {len(short) - 1} more," if len(short) > 1 else ""

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from misclass._errors import DataError
-from misclass.data.cells import is_missing_mark
-from misclass.data.formats.options import Options, option
+from misclass.data.cells import is_missing_mark, read_option
+from misclass.data.formats.options import Options
 
 
 def _numeral(decimal: str, group: str) -> re.Pattern[str]:
@@ -47,7 +47,7 @@ def typed_columns(
         raise DataError(
             f"Column '{names[place]}' has '{cell}' on line {lines[columns[place].index(cell)]} of "
             f"{options.name}, where the mark may be decimal or may group thousands. "
-            f"Give {option('decimal', '.')} or {option('decimal', ',')}."
+            f"Give {read_option('decimal', '.')} or {read_option('decimal', ',')}."
         )
     return [
         _typed(column, cells, decimal, options)

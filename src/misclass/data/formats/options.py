@@ -9,15 +9,10 @@ from typing import Any
 import pandas as pd
 
 from misclass._errors import DataError, is_whole, listed, suggestion
-from misclass.data.cells import MISSING_MARKS
+from misclass._spelling import phrase
+from misclass.data.cells import MISSING_MARKS, read_option
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "\\s+": " "}
-
-
-def option(name: str, value: object = None) -> str:
-    """Name an option as both Python and the command line spell it."""
-    flag = "--" + name.replace("_", "-")
-    return f"{name}= ({flag})" if value is None else f"{name}={value!r} ({flag} {value!r})"
 
 
 @dataclass
@@ -42,21 +37,22 @@ class Options:
         if self.sep is not None:
             self.sep = _SEPARATOR_NAMES.get(str(self.sep), str(self.sep))
             if len(self.sep) != 1 or self.sep in '"\r\n':
-                raise DataError(f"{option('sep')} must be one character, 'tab' or 'space'.")
+                raise DataError(f"{read_option('sep')} must be one character, 'tab' or 'space'.")
         if self.decimal not in (None, ".", ","):
-            raise DataError(f"{option('decimal')} must be '.' or ','.")
+            raise DataError(f"{read_option('decimal')} must be '.' or ','.")
         row = self.header_row
         if row is not None and (not is_whole(row) or row < 0):
             raise DataError(
-                f"{option('header_row')} must be the line of the column names, counting from 1, "
-                "or 0 if there is none."
+                f"{read_option('header_row')} must be the line of the column names, counting "
+                "from 1, or 0 if there is none."
             )
         if self.encoding is not None:
             try:
                 "".encode(codecs.lookup(self.encoding).name)
             except (LookupError, TypeError, ValueError):
                 raise DataError(
-                    f"{option('encoding', self.encoding)} is not known. Try 'utf-8' or 'cp1252'."
+                    f"{read_option('encoding', self.encoding)} is not known. "
+                    "Try 'utf-8' or 'cp1252'."
                 ) from None
 
     def missing_codes(self, column: object) -> set[str]:
@@ -86,7 +82,8 @@ class Options:
         """Refuse options that mean nothing for this kind of file, rather than ignore them."""
         for name in names:
             if getattr(self, name) is not None and not self.shared:
-                raise DataError(f"{self.name} is {kind}, so it takes no {option(name)}.")
+                given = phrase(read_option(name), shell=f"{name} ({read_option(name)})")
+                raise DataError(f"{self.name} is {kind}, so it takes no {given}.")
 
     def choose(self, tables: list[str], kind: str) -> str:
         """The one table of a file, or the one that `sheet` names."""
@@ -97,7 +94,7 @@ class Options:
                 raise DataError(f"{self.name} has no {kind} with data in it.")
             raise DataError(
                 f"{self.name} has more than one {kind}: {listed(tables, 20)}. "
-                f"Choose one with {option('sheet', tables[0])}."
+                f"Choose one with {read_option('sheet', tables[0])}."
             )
         if isinstance(self.sheet, str):
             if self.sheet in tables:
@@ -106,5 +103,5 @@ class Options:
             return tables[int(self.sheet)]
         raise DataError(
             f"{self.name} has no {kind} {self.sheet!r}.{suggestion(self.sheet, tables)} "
-            f"Give {option('sheet')} one of {listed(tables, 20)}."
+            f"Give {read_option('sheet')} one of {listed(tables, 20)}."
         )

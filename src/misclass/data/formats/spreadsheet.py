@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from misclass._errors import DataError, warn
+from misclass.data.cells import read_option
 from misclass.data.formats.grid import frame_from
-from misclass.data.formats.options import Options, option
+from misclass.data.formats.options import Options
 from misclass.data.formats.rows import Row
 from misclass.data.formats.sheet_marks import Marks, marks_of
 
@@ -42,7 +43,7 @@ def _with_tables(sheets: dict[str, Any], options: Options) -> list[str]:
     if len(tables) == 1 < len(filled):
         warn(
             f"Sheet '{tables[0]}' of {options.name} was read, as the only one with a table. "
-            f"For another, give {option('sheet')}."
+            f"For another, give {read_option('sheet')}."
         )
     return tables or filled
 

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, listed
+from misclass._spelling import Call, option
 from misclass.rules.gaussian.covariance import Dense
+from misclass.rules.gaussian.failures import option_that_converges
 from misclass.rules.gaussian.gaussians import Failure, Gaussians
 from misclass.rules.gaussian.recipe import Fits, Part, Recipe
 
@@ -30,7 +32,8 @@ def check_fit(
         if sizes.min() <= len(classes):
             raise DataError(
                 f"MASS's debiased QDA needs more rows in each class than there are classes, and "
-                f"'{classes[sizes.argmin()]}' has {sizes.min()}. Use posterior='predictive'."
+                f"'{classes[sizes.argmin()]}' has {sizes.min()}. "
+                f"Use {option('posterior', 'predictive')}."
             )
     fits = recipe.fit(X, y)
     fits = replace(fits, gaussians=tuple(fit.without_rows() for fit in fits.gaussians))
@@ -75,7 +78,7 @@ def _require_rows(
             + f", and this rule needs at least {least}. Leave out "
             + ("those columns or " if len(lacking) else "")
             + "the class, or merge it with another."
-            + (" LDA(missing='ml') needs no complete rows." if ml_would_do else "")
+            + (f" {Call('LDA', missing='ml')} needs no complete rows." if ml_would_do else "")
         )
     if estimated and (having.sum(axis=0) <= len(classes)).any():
         short = names[part.fitted][having.sum(axis=0) <= len(classes)]
@@ -92,7 +95,7 @@ def _require_success(
     if failure == Failure.NOT_CONVERGED:
         raise DataError(
             "EM did not converge: the observed values say too little about some covariances. Use "
-            + ("shrinkage='auto'" if structure == "full" else "covariance='diagonal'")
+            + option_that_converges(structure)
             + ", or leave out the columns with most missing values."
         )
     if failure == Failure.NO_SPREAD:
@@ -109,7 +112,10 @@ def _require_success(
             cause, remedy = f"does not vary in {listed(names[flat])}", "Leave that out or use LDA"
         else:
             cause = f"has {fit.sizes[0, k]:.0f} rows that do not span its {len(names)} variables"
-            remedy = "Use fewer variables, shrinkage='auto', covariance='diagonal', or LDA"
+            remedy = (
+                f"Use fewer variables, {option('shrinkage', 'auto')}, "
+                f"{option('covariance', 'diagonal')}, or LDA"
+            )
         raise DataError(
             f"QDA needs a covariance of full rank in each class, but class '{classes[k]}' "
             f"{cause}{where}. {remedy}."
@@ -149,7 +155,7 @@ def _unbounded(part: Part, fit: Gaussians, observed: NDArray[np.bool_]) -> Itera
     if plain and fit.rank[0] < p and complete < min(n, p + fit.sizes.shape[1]):
         yield (
             f"With {complete} complete rows the likelihood need have no maximum, and this fit has "
-            "a singular covariance. shrinkage='auto' usually does much better."
+            f"a singular covariance. {option('shrinkage', 'auto')} usually does much better."
         )
 
 

@@ -6,12 +6,24 @@ import numpy as np
 
 from misclass._arrays import Floats
 from misclass._errors import listed
+from misclass._spelling import Call, option
 from misclass.data.sample import Sample
 from misclass.rules.gaussian.gaussians import Failure, Gaussians
 from misclass.rules.gaussian.recipe import Fits, Part
 from misclass.rules.refitter import Cause
 
-STALLED = Cause("EM did not converge", "Use shrinkage='auto', with which it always does.")
+
+def option_that_converges(structure: str) -> str:
+    """What to recommend where EM does not converge under this structure of covariance."""
+    return option("shrinkage", "auto") if structure == "full" else option("covariance", "diagonal")
+
+
+def not_converged(structure: str = "full") -> Cause:
+    promise = ", with which it always does" if structure == "full" else ""
+    return Cause("EM did not converge", f"Use {option_that_converges(structure)}{promise}.")
+
+
+STALLED = not_converged()
 
 
 def commonest_cause(fits: Fits, sample: Sample, counts: Floats) -> Cause | None:
@@ -26,8 +38,7 @@ def commonest_cause(fits: Fits, sample: Sample, counts: Floats) -> Cause | None:
 def _cause(part: Part, fit: Gaussians, number: int, sample: Sample, counts: Floats) -> Cause:
     failure, names = fit.failures()[number], np.array(sample.columns)[part.fitted]
     if failure == Failure.NOT_CONVERGED:
-        full = part.model.structure == "full"
-        return STALLED if full else STALLED._replace(remedy="Use covariance='diagonal'.")
+        return not_converged(part.model.structure)
     if failure == Failure.TOO_FEW_ROWS:
         return _too_few_rows(part, sample, counts)
     if failure == Failure.NO_SPREAD:
@@ -43,7 +54,7 @@ def _cause(part: Part, fit: Gaussians, number: int, sample: Sample, counts: Floa
         )
     return Cause(
         f"the distinct rows of class '{label}' did not span its {len(names)} variables",
-        "Use shrinkage='auto', fewer variables or LDA.",
+        f"Use {option('shrinkage', 'auto')}, fewer variables or LDA.",
     )
 
 
@@ -56,7 +67,7 @@ def _too_few_rows(part: Part, sample: Sample, counts: Floats) -> Cause:
     if fewest == members[k].sum():
         return Cause(f"class '{label}' had just one row", "Merge it with another, or leave it out.")
     if fewest == trained[k].sum():
-        remedy = "Use LDA(missing='ml'), which needs none."
+        remedy = f"Use {Call('LDA', missing='ml')}, which needs none."
         return Cause(f"class '{label}' had too few complete rows", remedy)
     lacking = listed(np.array(sample.columns)[part.fitted][having[k] == fewest])
     return Cause(f"class '{label}' had too few rows with {lacking}", "Leave that variable out.")

@@ -8,10 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from misclass import _spelling
 from misclass._arrays import Floats
 from misclass._errors import DataError, listed, require_choice, suggestion
+from misclass._spelling import literal, phrase
 from misclass.rules.gaussian.covariance import Dense
 from misclass.rules.gaussian.gaussians import CovarianceModel
+from misclass.theory.checks import argument_name
 
 STRUCTURES = ("full", "diagonal", "circular")
 
@@ -28,15 +31,15 @@ def class_number(option: str, label: Any, classes: NDArray[Any]) -> int:
     if np.ndim(label) or label not in labels:
         hint = suggestion(label, [own for own in labels if isinstance(own, str)])
         raise DataError(
-            f"{option}={label!r} is not a class.{hint} "
-            f"Choose from {', '.join(map(repr, labels[:20]))}."
+            f"{_spelling.option(option, label)} is not a class.{hint} "
+            f"Choose from {', '.join(map(literal, labels[:20]))}."
         )
     return labels.index(label)
 
 
 def class_shares(given: Any, classes: NDArray[Any], option: str = "priors") -> Floats:
     """Probabilities in the order of `classes`, from "equal", a sequence or a mapping."""
-    labels = classes.tolist()
+    labels, subject = classes.tolist(), argument_name(option)
     if isinstance(given, str):
         require_choice(option, given, ["equal"])
         return np.full(len(labels), 1 / len(labels))
@@ -44,24 +47,26 @@ def class_shares(given: Any, classes: NDArray[Any], option: str = "priors") -> F
         by_label = dict(given.items())
         if set(by_label) != set(labels):
             raise DataError(
-                f"{option} names {list(by_label)}, but the classes are {labels}. "
-                "Give one probability for each class."
+                f"{subject} names {literal(list(by_label))}, but the classes are "
+                f"{literal(labels)}. Give one probability for each class."
             )
         given = [by_label[label] for label in labels]
     try:
         shares = np.array(given, dtype=float)
     except (TypeError, ValueError):
         raise DataError(
-            f"{option}={given!r} is not numeric. Give 'equal', or one probability for each class."
+            f"{_spelling.option(option, given)} is not numeric. "
+            "Give 'equal', or one probability for each class."
         ) from None
     if shares.shape != (len(labels),):
         raise DataError(
-            f"{option} has {shares.size} values, but there are {len(labels)} classes: "
-            f"{listed(labels)}. Give one probability for each, in that order or as a mapping."
+            f"{subject} has {shares.size} values, but there are {len(labels)} classes: "
+            f"{listed(labels)}. Give one probability for each, in that order or as "
+            f"{phrase('a mapping', r='a named vector')}."
         )
     if not (shares > 0).all() or not abs(shares.sum() - 1) < 1e-5:
         raise DataError(
-            f"{option} must be positive and sum to 1, but {shares.tolist()} do not. "
+            f"{subject} must be positive and sum to 1, but {literal(shares.tolist())} do not. "
             "Divide them by their sum, and leave out the rows of a class that cannot occur."
         )
     return shares / shares.sum()
@@ -73,14 +78,15 @@ def covariance_model(
     auto = isinstance(shrinkage, str) and shrinkage == "auto"
     if not (shrinkage is None or auto or (is_number(shrinkage) and 0 <= shrinkage <= 1)):
         raise DataError(
-            f"shrinkage={shrinkage!r} is not a number from 0 to 1. It is the share of each "
-            "correlation to remove; 'auto' chooses that from the data."
+            f"{_spelling.option('shrinkage', shrinkage)} is not a number from 0 to 1. It is the "
+            "share of each correlation to remove; 'auto' chooses that from the data."
         )
     if isinstance(covariance, str):
         require_choice("covariance", covariance, STRUCTURES)
         if auto and covariance == "circular":
             raise DataError(
-                "shrinkage='auto' is for a full covariance. Give a circular one a number."
+                f"{_spelling.option('shrinkage', 'auto')} is for a full covariance. "
+                "Give a circular one a number."
             )
         if auto:  # A diagonal covariance has no correlation to shrink.
             return CovarianceModel(
@@ -103,7 +109,8 @@ def _in_column_order(matrix: pd.DataFrame, columns: tuple[Any, ...]) -> Any:
     if sorted(labels) != sorted(columns):
         raise DataError(
             f"The covariance is labelled {listed(labels)}, but the variables are "
-            f"{listed(columns)}. Rename its columns, or pass its .to_numpy() to match by position."
+            f"{listed(columns)}. Rename its columns, or "
+            f"{phrase('pass its .to_numpy()', r='unname() it')} to match by position."
         )
     if len(matrix) == len(labels) and set(matrix.index) != set(labels):
         matrix = matrix.set_axis(labels)
