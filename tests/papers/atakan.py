@@ -12,12 +12,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
-from scipy.stats import ncf
+from scipy.stats import ncf, norm
 
 import misclass as mc
 from misclass.theory import expected_error, optimal_error, parametric_error
-from misclass.theory.parametric import NAMES, shrunken_distance
-from misclass.theory.spread import mclachlan_variance
+from misclass.theory.parametric import NAMES, broadcast_floats, noise_distance, shrunken_distance
 
 PAPER_TRIALS, PAPER_RESAMPLES = 10_000, 1000
 SLACK = 0.0001  # four printed decimals, cut or rounded
@@ -42,9 +41,33 @@ def as_tabulated(name, distance, n, p):
         return parametric_error(name, distance, (n, n), p)[0]
 
 
+def published_variance(distance, n1, n2, p):
+    """McLachlan's variance of M for each class, as Atakan quotes it but for its brackets."""
+    d, n1, n2, p = broadcast_floats(distance, n1, n2, p)
+    d = np.maximum(d, noise_distance(n1, n2, p))
+    return np.stack(
+        [_first_class_variance(d, n1, n2, p), _first_class_variance(d, n2, n1, p)], axis=-1
+    )
+
+
+def _first_class_variance(d, n1, n2, p):
+    df = n1 + n2 - 2
+    first_order = 1 / n1 + d**2 / (8 * df)
+    # With one variable this pole is not held by the distance.
+    pole = 16 * (p**2 - 4 * p + 5) / np.maximum(d**2, 1 / n1 + 1 / n2)
+    second_order = (
+        first_order
+        + (d**2 + 4 * (3 * p - 4) + pole) / (4 * n1) ** 2
+        + (d**2 - 2 * p) / (8 * n1 * n2)
+        + (d**4 + 2 * (11 * p - 16) * d**2 + 8 * (5 * p - 4)) / (64 * n1 * df)
+        + (2 * d**6 + 16 * (2 * p - 5) * d**4 - 32 * (4 * p - 13) * d**2) / (32 * df) ** 2
+    )
+    return norm.pdf(d / 2) ** 2 * np.maximum(second_order, first_order / 2)
+
+
 def traditional(distance, n, p):
     """The tables take the variance at D, where the paper's equation 5.3 has DS."""
-    variance = mclachlan_variance(distance, n, n, p, published=True)
+    variance = published_variance(distance, n, n, p)
     centre, half = as_tabulated("M", distance, n, p), 1.96 * np.sqrt(variance[..., 0])
     return centre - half, centre + half
 

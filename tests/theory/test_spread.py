@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from papers.atakan import published_variance
 from scipy import stats
 from scipy.special import ndtr, ndtri
 from theory.gaussian_trials import linear_rule_trials
@@ -64,12 +65,12 @@ def test_first_order_is_too_narrow_overall():
 def test_published_variance_fails_with_many_variables():
     misses, ds = misses_and_ds(1.0, (50, 50), 20, 4000)
     assert near_level(misses, mclachlan_variance(ds, 50, 50, 20))
-    assert not near_level(misses, mclachlan_variance(ds, 50, 50, 20, published=True))
+    assert not near_level(misses, published_variance(ds, 50, 50, 20))
 
 
 def test_published_variance_gives_atakans_traditional_interval():
     d = linear_rule_trials(1.0, (50, 50), 5).distance  # his tables have D where his text has DS
-    half_width = 1.96 * np.sqrt(mclachlan_variance(d, 50, 50, 5, published=True)).mean()
+    half_width = 1.96 * np.sqrt(published_variance(d, 50, 50, 5)).mean()
     assert half_width == pytest.approx((0.4358 - 0.2169) / 2, abs=1e-3)  # his Table 7
 
 
@@ -77,7 +78,7 @@ def test_variances_are_finite_and_positive():
     grid = np.ix_([0, 1e-9, 0.3, 1, 2, 10], [1, 3, 40], [12, 500], [1, 2, 11])
     for variance in (
         mclachlan_variance(*grid),
-        mclachlan_variance(*grid, published=True),
+        published_variance(*grid),
         overall_variance(*grid, 0.3),
     ):
         assert np.all(np.isfinite(variance) & (variance > 0))

@@ -17,7 +17,7 @@ from misclass._errors import DataError, listed, suggestion
 from misclass.data.cells import Categories, categories_of, numbers_of, spelling
 from misclass.data.table import Table
 
-_ARITHMETIC: dict[type, Callable[..., Any]] = {
+_OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,
     ast.Sub: np.subtract,
     ast.Mult: np.multiply,
@@ -25,8 +25,6 @@ _ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Pow: np.power,
     ast.USub: np.negative,
     ast.UAdd: np.positive,
-}
-_LOGIC: dict[type, Callable[..., Any]] = {
     ast.Eq: np.equal,
     ast.NotEq: np.not_equal,
     ast.Lt: np.less,
@@ -150,14 +148,14 @@ class _Evaluation:
                 return np.float64(str(+value))  # By way of text, 10^400 is infinite, not an error.
             case ast.Name():
                 return numbers_of(self.table, [self.position(node)])[:, 0]
-            case ast.BinOp(left, op, right) if type(op) in _ARITHMETIC:
-                return self.checked(_ARITHMETIC[type(op)], self.number(left), self.number(right))
-            case ast.UnaryOp(op, operand) if type(op) in _ARITHMETIC | _LOGIC:
-                return self.checked((_ARITHMETIC | _LOGIC)[type(op)], self.number(operand))
+            case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
+                return self.checked(_OPERATORS[type(op)], self.number(operand))
             case ast.Compare(left, [ast.Eq() | ast.NotEq() as op], [ast.Constant(str(text))]):
                 return self.matches(left, text, isinstance(op, ast.Eq))
-            case ast.Compare(left, [op], [right]) if type(op) in _LOGIC:
-                return self.checked(_LOGIC[type(op)], self.number(left), self.number(right))
+            case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]) if (
+                type(op) in _OPERATORS
+            ):
+                return self.checked(_OPERATORS[type(op)], self.number(left), self.number(right))
             case ast.BoolOp(op, operands):
                 return self.joined(np.array([self.column(x) for x in operands]), op)
             case ast.Call(ast.Name("I"), [inner], []):

@@ -23,14 +23,8 @@ _TOKEN = re.compile(
 )
 _PYTHON_SIGNS = {"^": "**", "!": "not", "&": "and", "&&": "and", "|": "or", "||": "or"}
 _PYTHON_SIGNS |= {sign: sign for sign in "+ - * / ** ( ) , = == != < <= > >=".split(" ")}  # noqa: SIM905
-_CONSTANTS = {
-    "TRUE": "True",
-    "FALSE": "False",
-    "T": "True",
-    "F": "False",
-    "pi": "3.141592653589793",
-}
-_CONSTANTS |= {"True": "True", "False": "False"}
+_CONSTANTS = {"pi": "3.141592653589793"} | dict.fromkeys(["TRUE", "True", "T"], "True")
+_CONSTANTS |= dict.fromkeys(["FALSE", "False", "F"], "False")
 _TERM_SIGNS = ("+", "-", "*", ":", "/", "^", "**", "(", ")")
 
 

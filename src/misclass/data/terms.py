@@ -59,17 +59,13 @@ class Part:
         if not isinstance(values, Categories):
             return values
         seen = np.array(places_among(values.levels, self.levels or []), int) >= 0
-        if seen.all():
-            return values
-        numbers = np.append(np.where(seen, seen.cumsum() - 1, -1), -1)[values.codes]
-        unseen = [
-            spelling(own) for own, known in zip(values.levels, seen, strict=True) if not known
-        ]
-        say(
-            f"'{self.title}' is {listed(unseen)} in {np.sum((numbers < 0) & (values.codes >= 0))} "
-            "rows, a level that the training rows did not have. It is taken as missing."
-        )
-        return Categories(list(compress(values.levels, seen)), numbers)
+        if not seen.all():
+            say(
+                f"'{self.title}' is {listed(map(spelling, compress(values.levels, ~seen)))} in "
+                f"{values.counts[~seen].sum()} rows, a level that the training rows did not have. "
+                "It is taken as missing."
+            )
+        return values.reordered(np.flatnonzero(seen).tolist())
 
     def _places(self, values: Categories, levels: Sequence[Any], table: Table) -> list[int]:
         places, spelt = places_among(values.levels, levels), list(map(spelling, levels))

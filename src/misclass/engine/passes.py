@@ -1,8 +1,10 @@
 """One pass over a plan: draw each batch, refit the rule to it, and reduce the scores to sums."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
+
+import numpy as np
 
 from misclass._arrays import Floats
 from misclass.engine.tally import BatchTally, Measuring, Tally, tally_batch
@@ -25,6 +27,11 @@ def run_plan(
     releases_gil = all(refitter.releases_gil for refitter in refitters)
     seconds = plan.size * sum(refitter.seconds_per_fit for refitter in refitters)
     return engine.run(job, plan.batches(), plan.n_batches, releases_gil, label, seconds)
+
+
+def stacked(by_batch: Iterable[Sequence[Any]]) -> list[Any]:
+    """Join each of the arrays that a job returns, over all its batches."""
+    return [np.concatenate(arrays) for arrays in zip(*by_batch, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)

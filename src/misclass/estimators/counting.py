@@ -11,6 +11,7 @@ from misclass._arrays import Bools, Floats, Ints
 from misclass.engine.tally import Tally
 from misclass.estimators.estimate import Estimate, NotApplicable, joined
 from misclass.estimators.evidence import Evidence
+from misclass.estimators.out_of_bag import blend, pooled_errors
 from misclass.plans.plan import Batch
 from misclass.rules.refitter import Refitter
 from misclass.theory.checks import argument_name
@@ -42,17 +43,13 @@ def confusion(evidence: Evidence) -> Ints:
 
 def kfold(evidence: Evidence) -> Estimate:
     tally, _, note = usual_folds(evidence)
-    return Estimate.of_replicas(_held_out_errors(evidence, tally), tally, note)
+    return Estimate.of_replicas(pooled_errors(evidence, tally), tally, note)
 
 
 def convex_cv(evidence: Evidence) -> Estimate:
     tally, n_folds, note = usual_folds(evidence, 2)
-    errors, weight = _held_out_errors(evidence, tally), (2 * n_folds - 2) / (2 * n_folds - 1)
-    return Estimate.of_replicas((1 - weight) * evidence.apparent + weight * errors, tally, note)
-
-
-def _held_out_errors(evidence: Evidence, tally: Tally) -> Floats:
-    return evidence.scopes.rates(tally.rows.out_wrong, tally.rows.out)
+    errors, weight = pooled_errors(evidence, tally), (2 * n_folds - 2) / (2 * n_folds - 1)
+    return Estimate.of_replicas(blend(evidence, weight, errors), tally, note)
 
 
 def usual_folds(evidence: Evidence, default: int = 10) -> tuple[Tally, int, str]:
@@ -81,19 +78,17 @@ def fold_tally(evidence: Evidence, n_folds: int, n_repeats: int, seed: int) -> T
 
 
 def jackknife(evidence: Evidence) -> Estimate:
-    own, everyone = _class_omissions(evidence)
-    apparent = evidence.apparent[evidence.scopes.classes]
-    sizes = evidence.sample.sizes
-    return Estimate.fixed(
-        evidence.scopes.from_classes(own / sizes + apparent - everyone / sizes**2)
-    )
+    of_omitted, of_class = _class_omissions(evidence)
+    apparent, sizes = evidence.apparent[evidence.scopes.classes], evidence.sample.sizes
+    by_class = of_omitted / sizes + apparent - of_class / sizes**2
+    return Estimate.fixed(evidence.scopes.from_classes(by_class))
 
 
 def jackknife_optimal(evidence: Evidence) -> Estimate:
-    own, everyone = _class_omissions(evidence)
+    of_omitted, of_class = _class_omissions(evidence)
     apparent = evidence.apparent[evidence.scopes.classes]
     sizes = evidence.sample.sizes
-    others = (everyone - own) / (sizes * (sizes - 1))
+    others = (of_class - of_omitted) / (sizes * (sizes - 1))
     by_class = apparent + (sizes - 1) * (apparent - others)
     note = "Estimates the optimal error, and varies greatly from sample to sample."
     return Estimate.fixed(evidence.scopes.from_classes(by_class), note)
@@ -101,20 +96,16 @@ def jackknife_optimal(evidence: Evidence) -> Estimate:
 
 def _class_omissions(evidence: Evidence) -> Floats:
     """Over the omissions from each class: misses of the omitted row, and of all that class's."""
-
-    def gather() -> Floats:
-        found = list(evidence.omissions(partial(_misses, evidence.refitter)))
-        misses, valid, reasons = zip(*found, strict=True)
-        evidence.require_omissions(np.concatenate(valid), next(filter(None, reasons), ""))
-        return evidence.scopes.class_totals(np.hstack(misses))
-
-    return evidence.once("jackknife", gather)
+    job = partial(_misses, evidence.refitter)
+    return evidence.scopes.class_totals(
+        evidence.once("jackknife", lambda: evidence.omissions(job)).T
+    )
 
 
-def _misses(refitter: Refitter, batch: Batch) -> tuple[Ints, Bools, str]:
+def _misses(refitter: Refitter, batch: Batch) -> tuple[Ints, Ints, Bools, str]:
     rows, y = batch.omitted, refitter.sample.y
     assert rows is not None
     scores = refitter.omit(rows, batch.seed, own=False)
     wrong = (scores.classes != y[:, None]) & (y[:, None] == y[rows])
-    misses = np.stack([wrong[rows, np.arange(len(rows))], wrong.sum(axis=0)])
-    return misses, scores.valid, scores.reason
+    misses = np.column_stack([wrong[rows, np.arange(len(rows))], wrong.sum(axis=0)])
+    return rows, misses, scores.valid, scores.reason

@@ -43,10 +43,13 @@ def effective_size(evidence: Evidence, scope: int = 0) -> float:
 
 
 def allowance_for_few_groups(evidence: Evidence, level: float, scope: int = 0) -> float:
-    """The factor on the size that turns a normal interval into one with Student's t."""
     if evidence.sample.groups is None:
         return 1.0
     has_class = evidence.sample.classes_in_groups
-    degrees = has_class[:, scope - 1].sum() - 1 if scope else len(has_class) - 2
+    return t_allowance(has_class[:, scope - 1].sum() - 1 if scope else len(has_class) - 2, level)
+
+
+def t_allowance(degrees: int, level: float) -> float:
+    """The factor on the size that turns a normal interval into one with Student's t."""
     upper = (1 + level) / 2
     return float(ndtri(upper) / stdtrit(max(degrees, 1), upper)) ** 2

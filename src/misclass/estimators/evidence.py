@@ -217,32 +217,30 @@ class Evidence:
         key = "cause", kind, int(np.count_nonzero(valid))
         return self.once(key, lambda: cause_of_failures(self.refitter, valid, reason, plan))
 
-    def omissions(self, job: Callable[[Batch], Result]) -> Iterator[Result]:
-        """Run a job on each batch of the leave-one-out plan."""
-        return self.run(job, self.scheme().leave_one_out(self.settings.seed), "Leave one out")
+    def omissions(self, job: Callable[[Batch], tuple[Ints, Any, Bools, str]]) -> Any:
+        """What a job finds of each row when that row is left out, in the order of the rows.
+
+        For a batch, the job gives the rows, its findings on them, which fits succeeded, and why
+        others failed. The rows that a rule cannot do without are the hard ones, so none may fail.
+        """
+        plan, sample = self.scheme().leave_one_out(self.settings.seed), self.sample
+        *parts, reasons = zip(*self.run(job, plan, "Leave one out"), strict=True)
+        rows, findings, valid = map(np.concatenate, parts)
+        if valid.all():
+            return findings[np.argsort(rows)]
+        valid, groups = valid[np.argsort(rows)], sample.groups
+        by_unit = valid if groups is None else np.bincount(groups, ~valid) == 0
+        what, remedy = self.cause(by_unit, next(filter(None, reasons), ""), plan, "omissions")
+        raise NotApplicable(
+            f"cannot refit the rule without each {self.unit}: it fails for {np.sum(~valid)} rows "
+            f"of class {listed(sample.classes[np.unique(sample.y[~valid])])} ({what}). "
+            f"{remedy}".strip()
+        )
 
     @cached_property
     def left_out_classes(self) -> Ints:
         """Each row's class under the rule fitted without it, or without its group."""
-        found = list(self.omissions(partial(_classify_omitted, self.refitter)))
-        rows, classes, valid = (np.concatenate([part[k] for part in found]) for k in range(3))
-        order = np.argsort(rows)
-        self.require_omissions(valid[order], next((part[3] for part in found if part[3]), ""))
-        return classes[order].astype(np.intp)
-
-    def require_omissions(self, valid: Bools, reason: str) -> None:
-        """The rows that a rule cannot do without are the hard ones, so none may be passed over."""
-        if valid.all():
-            return
-        rows = np.flatnonzero(~valid)
-        classes = self.sample.classes[np.unique(self.sample.y[rows])]
-        groups, plan = self.sample.groups, self.scheme().leave_one_out(self.settings.seed)
-        by_unit = valid if groups is None else np.bincount(groups, ~valid) == 0
-        what, remedy = self.cause(by_unit, reason, plan, "omissions")
-        raise NotApplicable(
-            f"cannot refit the rule without each {self.unit}: it fails for {len(rows)} rows of "
-            f"class {listed(classes)} ({what}). {remedy}".strip()
-        )
+        return self.omissions(partial(_classify_omitted, self.refitter)).astype(np.intp)
 
 
 def _classify_omitted(refitter: Refitter, batch: Batch) -> tuple[Ints, Ints, Bools, str]:
@@ -251,8 +249,6 @@ def _classify_omitted(refitter: Refitter, batch: Batch) -> tuple[Ints, Ints, Boo
         scores = refitter.omit(batch.omitted, batch.seed, own=True)
         return batch.omitted, scores.classes[0], scores.valid, scores.reason
     counts = batch.counts()
-    scores, (rows, fits) = (
-        refitter.refit(counts, batch.seed, keep_priors=True),
-        np.nonzero(counts == 0),
-    )
+    scores = refitter.refit(counts, batch.seed, keep_priors=True)
+    rows, fits = np.nonzero(counts == 0)
     return rows, scores.classes[rows, fits], scores.valid[fits], scores.reason

@@ -22,8 +22,7 @@ _LEAST_FLIP = 0.1
 
 def _on_drawn_rows(evidence: Evidence, tally: Tally) -> Floats:
     """Resamples × scopes: each refit's error on the rows that were drawn."""
-    drawn = tally.resamples.drawn.T
-    return evidence.scopes.from_classes(ratio(tally.resamples.drawn_wrong.T, drawn), drawn)
+    return evidence.scopes.by_resample(tally.resamples.drawn_wrong, tally.resamples.drawn)
 
 
 def _mean_on_drawn_rows(evidence: Evidence, tally: Tally) -> Floats:

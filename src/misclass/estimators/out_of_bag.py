@@ -21,7 +21,7 @@ def blend(evidence: Evidence, weight: float | Floats, out_of_bag: Floats) -> Flo
 
 
 def pooled_errors(evidence: Evidence, tally: Tally) -> Floats:
-    """Replicas of ε₀."""
+    """Replicas of the error on all the rows that were left out. For a bootstrap that is ε₀."""
     return evidence.scopes.rates(tally.rows.out_wrong, tally.rows.out)
 
 
@@ -32,8 +32,9 @@ def zero(evidence: Evidence) -> Estimate:
 
 def zero_mean(evidence: Evidence) -> Estimate:
     tally, scopes = evidence.bootstrap(), evidence.scopes
-    out, wrong = tally.resamples.out.T, tally.resamples.out_wrong.T
-    errors = Estimate.of_draws(scopes.from_classes(ratio(wrong, out), out)).errors
+    errors = Estimate.of_draws(
+        scopes.by_resample(tally.resamples.out_wrong, tally.resamples.out)
+    ).errors
     if not scopes.pooled:
         errors = scopes.from_classes(errors[scopes.classes])
     # The resamples of a balanced plan are not independent, so take the error of its near twin.
@@ -106,12 +107,8 @@ def mangku(evidence: Evidence, sampling: str, finite: bool) -> Estimate:
 
 
 def _is_balanced_as(evidence: Evidence, tally: Tally, sampling: str) -> bool:
-    drawn, counts, groups = (
-        tally.resamples.drawn.T,
-        evidence.settings.counts,
-        evidence.sample.groups,
-    )
-    keeps_sizes = bool((evidence.sample.sizes == drawn).all())
+    counts, groups = evidence.settings.counts, evidence.sample.groups
+    keeps_sizes = bool((evidence.sample.sizes == tally.resamples.drawn.T).all())
     if groups is not None and counts is not None:
         by_group = counts[:, np.unique(groups, return_index=True)[1]]
         strata = evidence.scheme("separate").strata

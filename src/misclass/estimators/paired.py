@@ -17,7 +17,7 @@ from misclass.estimators.design_effect import allowance_for_few_groups, design_e
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.failures import cause_of_failures
 from misclass.estimators.measures.basics import on_sample
-from misclass.estimators.measures.differences import LEAST_VARIANCE, half_width
+from misclass.estimators.measures.differences import LEAST_VARIANCE, measure_variance
 from misclass.estimators.out_of_bag import row_errors
 from misclass.estimators.scopes import Scopes
 from misclass.plans.plan import Batch, Plan
@@ -72,12 +72,11 @@ class Panel:
                 total.add(batch)
         self.failures = dict(zip(rules, failures.tolist(), strict=True))
         self._discords = dict(zip(combinations(rules, 2), discords, strict=True))
-        by_rule = {name: total.tally(plan.balanced) for name, total in totals.items()}
-        worst = max(rules, key=self.failures.__getitem__)
         for name, member in self.members.items():
-            member.joint = by_rule[name]
+            member.joint = totals[name].tally(plan.balanced)
+        worst = max(rules, key=self.failures.__getitem__)
         if self.failures[worst]:
-            tally, refitter = by_rule[worst], self.members[worst].refitter
+            tally, refitter = self.members[worst].joint, self.members[worst].refitter
             what, remedy = cause_of_failures(refitter, tally.valid, tally.reason, plan)
             cause = Cause(f"'{worst}' failed on {self.failures[worst]:,}: {what}", remedy)
             for member in self.members.values():
@@ -97,17 +96,21 @@ class Panel:
 
     def half_width(self, first: str, second: str, level: float) -> float:
         """Of the interval for the difference between two fitted rules on new rows."""
-        if self.measure.name != "error":
-            return half_width(self.members[first], self.members[second], self.measure, level)
+        if self.measure.name == "error":
+            variance = self._error_variance(first, second)
+        else:
+            variance = measure_variance(self.members[first], self.members[second], self.measure)
+        variance /= allowance_for_few_groups(self.first, level)
+        return float(ndtri((1 + level) / 2) * variance**0.5)
+
+    def _error_variance(self, first: str, second: str) -> float:
         out = self.first.joint.raw_rows.out[0]
         one, other = (row_errors(self.members[name].joint)[0] for name in (first, second))
         weights, size = self.scopes.row_weights * (out > 0), self.scopes.kish_size
         if self.sample.groups is not None:
             size /= design_effect(one - other, weights, self.sample.groups)
         discordance = self._discords[first, second] / np.maximum(out, 1)
-        variance = difference_variance(one - other, discordance, weights, size)
-        variance /= allowance_for_few_groups(self.first, level)
-        return float(ndtri((1 + level) / 2) * variance**0.5)
+        return difference_variance(one - other, discordance, weights, size)
 
 
 def difference_variance(gaps: Floats, discordance: Floats, weights: Floats, size: float) -> float:

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
+from misclass.engine.passes import stacked
 from misclass.estimators.estimate import Estimate, NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.scopes import Scopes
@@ -30,7 +31,7 @@ def parametric_bootstrap(evidence: Evidence, unequal: bool = False) -> Estimate:
     job = partial(_errors_of_draws, evidence.refitter, evidence.scopes, population)
     gil, seconds = evidence.refitter.releases_gil, size * evidence.refitter.seconds_per_fit
     found = settings.engine.run(job, tasks, len(widths), gil, "Parametric bootstrap", seconds)
-    errors, valid = map(np.concatenate, zip(*found, strict=True))
+    errors, valid = stacked(found)
     evidence.require_fits(valid, kind="Gaussian resamples")
     covariances = "a covariance for each class" if population.quadratic else "one covariance"
     return Estimate.of_draws(errors[valid], f"Gaussian classes with {covariances}.")
@@ -44,12 +45,8 @@ def fitted_population(evidence: Evidence, unequal: bool = False) -> Gaussians:
         structure = "full" if model.structure == "known" else model.structure
         model = CovarianceModel(True, structure, None, model.shrinkage)
     n, p = sample.X.shape
-    if not (
-        sample.patterns.has_missing
-        and model.structure == "full"
-        and p > n
-        and model.shrinkage != "auto"
-    ):
+    needs_full_em = sample.patterns.has_missing and model.structure == "full"
+    if not needs_full_em or p <= n or model.shrinkage == "auto":
         population = fit_gaussians(model, sample.X, sample.y, len(sample.classes), np.ones((1, n)))
         if not population.failure[0]:
             return population

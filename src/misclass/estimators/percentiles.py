@@ -4,7 +4,7 @@ The first three follow Davison and Hinkley, "Bootstrap Methods and their Applica
 """
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -12,6 +12,7 @@ from scipy.special import ndtr, ndtri
 from misclass._arrays import Bools, Floats
 from misclass._errors import listed
 from misclass._spelling import option
+from misclass.engine.passes import stacked
 from misclass.estimators.catalogue import ESTIMATORS, OneFitStatistic, evaluate, evaluate_or_explain
 from misclass.estimators.estimate import NotApplicable, interval_option
 from misclass.estimators.evidence import Evidence
@@ -21,19 +22,16 @@ METHODS = ("percentile", "bc", "bca", "bca_replicates")
 _ROUNDING = 1e-10  # relative: counted errors tie with the estimate, whatever the order of summing
 
 
-class Replicates(NamedTuple):
-    values: Floats
-    """Resamples × scopes; meaningless where the fit failed."""
-    valid: Bools
+def replicates(evidence: Evidence, name: str) -> tuple[Floats, Bools]:
+    """Resamples × scopes, and which resamples could be fitted. The others' values mean nothing."""
+    values, valid = evidence.once(
+        ("replicates", name), lambda: _over(evidence, name, evidence.plan())
+    )
+    evidence.require_fits(valid)
+    return values, valid
 
 
-def replicates(evidence: Evidence, name: str) -> Replicates:
-    found = evidence.once(("replicates", name), lambda: _over(evidence, name, evidence.plan()))
-    evidence.require_fits(found.valid)
-    return found
-
-
-def _over(evidence: Evidence, name: str, plan: Plan) -> Replicates:
+def _over(evidence: Evidence, name: str, plan: Plan) -> list[Any]:
     statistic = ESTIMATORS[name].of_resamples
     try:
         if statistic is None:
@@ -43,8 +41,7 @@ def _over(evidence: Evidence, name: str, plan: Plan) -> Replicates:
         # Its own remedy may name an estimator that has no bootstrap distribution.
         cause = str(reason).partition(". ")[0].rstrip(".")
         raise NotApplicable(f"{cause}. {_remedy(evidence)}") from None
-    found = evidence.run(partial(_of_batch, statistic, evidence), plan, "Replicates")
-    return Replicates(*map(np.concatenate, zip(*found, strict=True)))
+    return stacked(evidence.run(partial(_of_batch, statistic, evidence), plan, "Replicates"))
 
 
 def _remedy(evidence: Evidence) -> str:

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints, ratio
+from misclass.engine.passes import stacked
 from misclass.estimators.estimate import Estimate, NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.scopes import Scopes
@@ -36,8 +37,7 @@ def posterior_of_resamples(evidence: Evidence, counts: Ints, seed: Ints) -> tupl
 def posterior_bootstrap(evidence: Evidence) -> Estimate:
     plain = posterior(evidence)
     job = partial(_shortfalls, evidence.refitter, evidence.scopes, _tilt(evidence))
-    found = evidence.run(job, evidence.plan(), "Posterior bootstrap")
-    shortfalls, valid = map(np.concatenate, zip(*found, strict=True))
+    shortfalls, valid = stacked(evidence.run(job, evidence.plan(), "Posterior bootstrap"))
     evidence.require_fits(valid)
     return Estimate.of_draws(plain.errors + shortfalls[valid], plain.note)
 

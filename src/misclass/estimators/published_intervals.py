@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from misclass._arrays import Bools, Floats, Ints, ratio
+from misclass._arrays import Bools, Floats, Ints
+from misclass.engine.passes import stacked
 from misclass.estimators.counting import usual_folds
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
@@ -23,8 +24,7 @@ _FEWEST_REPEATS = 25
 def corrected_t(evidence: Evidence, name: str, level: float, scope: int) -> tuple[float, float]:
     """Nadeau and Bengio's, from "Inference for the generalization error", on `kfold`'s folds."""
     tally, n_folds, _ = usual_folds(evidence)
-    out, wrong = tally.resamples.out.T, tally.resamples.out_wrong.T
-    errors = evidence.scopes.from_classes(ratio(wrong, out), out)[:, scope]
+    errors = evidence.scopes.by_resample(tally.resamples.out_wrong, tally.resamples.out)[:, scope]
     errors = errors[~np.isnan(errors)]
     if len(errors) < 2:
         raise NotApplicable(
@@ -73,8 +73,8 @@ def _refit(evidence: Evidence) -> tuple[Ints, Bools]:
     settings, fits = evidence.settings, _FOLDS + len(_PAIRS)
     n_repeats = settings.n_repeats or max(_FEWEST_REPEATS, settings.n_resamples // fits)
     plan = evidence.scheme().folds(_FOLDS, n_repeats, settings.seed)
-    found = evidence.run(partial(_misses, evidence.refitter), plan, "Nested cross-validation")
-    folds, wrong, valid = map(np.concatenate, zip(*found, strict=True))
+    job = partial(_misses, evidence.refitter)
+    folds, wrong, valid = stacked(evidence.run(job, plan, "Nested cross-validation"))
     evidence.require_fits(valid, kind="repeats of nested cross-validation")
     return folds[valid], wrong[valid]
 

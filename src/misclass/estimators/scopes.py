@@ -75,6 +75,10 @@ class Scopes:
             errors[..., -1] = overall
         return errors
 
+    def by_resample(self, wrong: Floats, tested: Floats) -> Floats:
+        """Resamples × scopes, from the misses and trials of classes × resamples."""
+        return self.from_classes(ratio(wrong.T, tested.T), tested.T)
+
     def class_totals(self, by_row: Any) -> Floats:
         """[..., rows] summed to [..., classes]."""
         return by_row @ self._in_class

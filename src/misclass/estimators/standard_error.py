@@ -6,15 +6,13 @@ the influences centred within each stratum and the Monte Carlo noise taken out.
 
 import numpy as np
 
-from misclass._arrays import Floats
-from misclass.engine.tally import Tally
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.out_of_bag import loo_bootstrap, point632_plus, row_errors
 
 
-def influences(evidence: Evidence) -> tuple[Floats, Tally]:
-    """Replicas of each row's influence on Err1, and the tally that they come from."""
+def loo_bootstrap_se(evidence: Evidence) -> float:
+    """From the replicas of each row's influence on Err1, as a training row and as a test row."""
     evidence.require_independent_rows()
     evidence.bootstrap()
     tally = evidence.once(
@@ -26,23 +24,15 @@ def influences(evidence: Evidence) -> tuple[Floats, Tally]:
     misses = tally.total(scopes.class_weights @ tally.resamples.out_wrong)
     as_training = (tally.influence - rows.drawn * (misses / tally.n_fitted)[:, None]) / rows.out
     as_test = scopes.row_weights * row_errors(tally)
-    found = np.empty_like(as_test)
+    influences = np.empty_like(as_test)
     # Weighted classes keep their shares, however the rows were drawn.
     for stratum in evidence.scheme(None if scopes.pooled else "separate").strata:
-        own = (2 + 1 / (len(stratum) - 1)) * as_test[:, stratum] + as_training[:, stratum]
-        found[:, stratum] = own - own.mean(axis=1, keepdims=True)
-    return found, tally
-
-
-def delta_method_se(replicas: Floats, tally: Tally) -> float:
-    squares, noise = np.square(replicas[0]).sum(), np.square(tally.mc_se(replicas)).sum()
+        uncentred = (2 + 1 / (len(stratum) - 1)) * as_test[:, stratum] + as_training[:, stratum]
+        influences[:, stratum] = uncentred - uncentred.mean(axis=1, keepdims=True)
+    squares, noise = np.square(influences[0]).sum(), np.square(tally.mc_se(influences)).sum()
     if squares and noise >= squares:
         raise NotApplicable("is drowned in Monte Carlo noise. Use more resamples.")
     return float(np.sqrt(max(squares - noise, 0)))
-
-
-def loo_bootstrap_se(evidence: Evidence) -> float:
-    return delta_method_se(*influences(evidence))
 
 
 def point632_plus_se(evidence: Evidence) -> float:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from misclass._arrays import Ints
-from misclass.plans.plan import Batch, Plan, batch_ranges
+from misclass.plans.plan import Batch, Plan, fixed_plan
 from misclass.plans.seeds import batch_seeds, stream
 from misclass.rules.refitter import omitting
 
@@ -39,11 +39,7 @@ def _folds(strata: list[Ints], n_folds: int, n_repeats: int, seed: Ints) -> Ints
 
 def leave_one_out_plan(widths: list[int], seed: int, purpose: str) -> Plan:
     """Leave out each row, in the sample's order."""
-    n, ranges = sum(widths), batch_ranges(widths)
-
-    def batches() -> Iterator[Batch]:
-        for span, own in zip(ranges, batch_seeds(stream(seed, purpose), len(ranges)), strict=True):
-            rows = np.arange(span.start, span.stop)
-            yield Batch(partial(omitting, n, rows), own, rows)
-
-    return Plan(n, len(ranges), batches)
+    n, rng = sum(widths), stream(seed, purpose)
+    return fixed_plan(
+        widths, rng, lambda rows, spare: Batch(partial(omitting, n, rows), spare, rows)
+    )

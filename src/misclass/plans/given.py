@@ -1,6 +1,6 @@
 """A plan of the user's own."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,8 @@ from misclass._errors import DataError, whole_number
 from misclass._spelling import option
 from misclass.data.limits import MAX_RESAMPLES
 from misclass.data.sample import Sample
-from misclass.plans.plan import Batch, Plan, batch_ranges, batch_widths
-from misclass.plans.seeds import batch_seeds, stream
+from misclass.plans.plan import Batch, Plan, batch_widths, fixed_plan
+from misclass.plans.seeds import stream
 
 
 def check_counts(plan: ArrayLike, sample: Sample) -> Ints:
@@ -87,10 +87,6 @@ def doubts_about_plan(counts: Ints, sample: Sample) -> list[str]:
 
 def given_plan(counts: Ints, seed: int) -> Plan:
     """`counts` is resamples × rows, as `check_counts` returns it."""
-    totals, ranges = counts.sum(axis=0), batch_ranges(batch_widths(counts.shape[1], len(counts)))
-
-    def batches() -> Iterator[Batch]:
-        for span, own in zip(ranges, batch_seeds(stream(seed, "given"), len(ranges)), strict=True):
-            yield Batch(counts[span.start : span.stop].T.copy, own)
-
-    return Plan(len(counts), len(ranges), batches, balanced=bool((totals == totals[0]).all()))
+    widths, rng = batch_widths(counts.shape[1], len(counts)), stream(seed, "given")
+    plan = fixed_plan(widths, rng, lambda lines, spare: Batch(counts[lines].T.copy, spare))
+    return replace(plan, balanced=not np.ptp(counts.sum(axis=0)))

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from misclass._arrays import Ints
+from misclass.plans.seeds import batch_seeds
 
 SECTIONS = 16
 """A plan's batches are dealt into so many sections, whose spread gives the Monte Carlo error."""
@@ -47,6 +47,10 @@ def batch_widths(n_rows: int, size: int) -> list[int]:
     return [min(width, size - start) for start in range(0, size, width)]
 
 
-def batch_ranges(widths: list[int]) -> list[range]:
-    """The numbers of each batch's resamples."""
-    return [range(start, stop) for start, stop in pairwise([0, *accumulate(widths)])]
+def fixed_plan(
+    widths: list[int], rng: np.random.Generator, batch_of: Callable[[Ints, Ints], Batch]
+) -> Plan:
+    """A plan that draws nothing. `batch_of` takes the numbers of some resamples, and a seed."""
+    numbers = np.split(np.arange(sum(widths)), np.cumsum(widths[:-1], dtype=int))
+    seeds = batch_seeds(rng, len(widths))
+    return Plan(sum(widths), len(widths), lambda: map(batch_of, numbers, seeds))

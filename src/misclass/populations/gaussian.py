@@ -12,9 +12,9 @@ from misclass._errors import DataError, is_whole, require_choice
 from misclass.data.limits import require_population_room, require_room
 from misclass.populations.gaussian_error import INDEFINITE, METHODS, Moments, conditional_errors
 from misclass.rules.gaussian.base import GaussianRule
-from misclass.rules.gaussian.options import class_shares, is_number, positive_definite
+from misclass.rules.gaussian.options import class_shares, positive_definite
 from misclass.rules.gaussian.recipe import Fits
-from misclass.theory.checks import whole_number
+from misclass.theory.checks import is_number, whole_number
 
 Made = TypeVar("Made")
 

@@ -9,6 +9,7 @@ from scipy.special import chdtr, chdtrc
 from misclass._arrays import Bools, Floats
 from misclass._errors import DataError
 from misclass.populations.orthant import orthant_miss
+from misclass.rules.gaussian.covariance import spectrum
 from misclass.rules.gaussian.gaussians import Gaussians
 from misclass.rules.gaussian.recipe import Fits, Recipe
 from misclass.rules.scores import TIE
@@ -103,9 +104,7 @@ def _linear_errors(fits: Fits, truth: Moments, observed: Bools) -> Floats:
 
 def _roots(covariances: Floats) -> Floats:
     """R with R·R' = Σ, from the correlations, so that units do not matter and Σ may be singular."""
-    spread = np.sqrt(np.maximum(np.diagonal(covariances, axis1=-2, axis2=-1), 0))
-    scale = np.where(spread > 0, spread, 1)
-    values, vectors = np.linalg.eigh(covariances / scale[..., :, None] / scale[..., None, :])
+    spread, values, vectors = spectrum(covariances)
     return spread[..., :, None] * vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
 
 

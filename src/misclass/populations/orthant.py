@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtr, owens_t
 
 from misclass._arrays import Floats
+from misclass.rules.gaussian.covariance import standardised
 
 _CERTAIN = 40.0
 """Standard deviations beyond which a normal probability is 0 or 1 in double precision."""
@@ -11,15 +12,13 @@ _CERTAIN = 40.0
 
 def orthant_miss(means: Floats, covariances: Floats) -> Floats:
     """P(some margin ≤ 0), for means [..., d] and covariances [..., d, d], which may be singular."""
-    spread = np.sqrt(np.maximum(np.diagonal(covariances, axis1=-2, axis2=-1), 0))
+    spread, correlations = standardised(covariances)
     limits = np.divide(
         means, spread, out=np.where(means > 0, _CERTAIN, -_CERTAIN), where=spread > 0
     )
     if means.shape[-1] == 1:
         return ndtr(-limits[..., 0])
-    limits = limits.clip(-_CERTAIN, _CERTAIN)
-    scale = np.divide(1, spread, out=np.zeros(spread.shape), where=spread > 0)
-    correlations = (covariances * scale[..., :, None] * scale[..., None, :]).clip(-1, 1)
+    limits, correlations = limits.clip(-_CERTAIN, _CERTAIN), correlations.clip(-1, 1)
     if means.shape[-1] == 2:
         return _bivariate_miss(limits[..., 0], limits[..., 1], correlations[..., 0, 1])
     missed = np.empty(means.shape[:-1])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError
 from misclass.populations.gaussian import Gaussian, generator_of
-from misclass.rules.gaussian.options import is_number
+from misclass.theory.checks import is_number
 
 
 class _Reshaped(ABC):

@@ -10,8 +10,10 @@ from misclass._errors import DataError, is_whole
 from misclass._spelling import literal, option, phrase
 
 
-def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+def is_number(value: Any) -> bool:
+    """Whether it is a finite real number, and not a truth value."""
+    is_real = isinstance(value, Real) and not isinstance(value, bool)
+    return is_real and bool(abs(value) < np.inf)
 
 
 def argument_name(name: str) -> str:

@@ -67,7 +67,7 @@ def parametric_error(
     distance = checks.distances(distance)
     n1, n2 = checks.class_sizes(sizes)
     n_features = checks.whole_number("n_features", n_features)
-    if not (checks.is_number(cutoff) and np.isfinite(cutoff)):
+    if not checks.is_number(cutoff):
         raise DataError(f"cutoff must be a finite number, not {cutoff!r}.")
     if cutoff != 0 and name not in EXTENDS_TO_CUTOFF:
         raise DataError(

@@ -23,28 +23,10 @@ _LARGEST_SERIES_NONCENTRALITY = 1e4
 
 
 def mclachlan_variance(
-    distance: ArrayLike,
-    n1: ArrayLike,
-    n2: ArrayLike,
-    n_features: ArrayLike,
-    *,
-    published: bool = False,
+    distance: ArrayLike, n1: ArrayLike, n2: ArrayLike, n_features: ArrayLike
 ) -> Floats:
-    """Return the variance of M − the conditional error for each class, [..., 2].
-
-    Pass DS as the distance. This is the expansion to second order in 1/n1, 1/n2 and 1/N.
-    `published=True` gives McLachlan's form as Atakan quotes it, with its brackets mended. That has
-    p² − 4p + 5 where the expansion has p − 1, which makes it far too large for many variables.
-    NaN where M is not defined.
-    """
-    d, n1, n2, p = broadcast_floats(distance, n1, n2, n_features)
-    variance = _published_variance if published else _class_variance
-    with np.errstate(all="ignore"):
-        d = _held_distance(d, n1, n2, p)
-        scaled = np.stack([variance(d, n1, n2, p), variance(d, n2, n1, p)], axis=-1)
-        first_order = np.stack([_first_order(d, n1, n2, weight) for weight in (1, 0)], axis=-1)
-        result = half_density(d)[..., None] ** 2 * _held_variance(scaled, first_order)
-    return np.where(is_defined("M", n1, n2, p)[..., None], result, np.nan)
+    """Return `overall_variance` for each class alone, [..., 2]."""
+    return np.stack([overall_variance(distance, n1, n2, n_features, w) for w in (1, 0)], axis=-1)
 
 
 def overall_variance(
@@ -58,26 +40,20 @@ def overall_variance(
 
     Pass DS as the distance. To first order it is φ(Δ/2)²·[w1²/n1 + w2²/n2 + Δ²/(8N)]; the
     second-order terms matter with few rows per variable. NaN where M is not defined.
+    McLachlan's form, as Atakan quotes it, has p² − 4p + 5 where this expansion has p − 1, which
+    makes it far too large for many variables.
     """
     d, n1, n2, p, w1 = broadcast_floats(distance, n1, n2, n_features, weight1)
     with np.errstate(all="ignore"):
-        d = _held_distance(d, n1, n2, p)
+        d = np.minimum(np.maximum(d, noise_distance(n1, n2, p)), VANISHING_DISTANCE)
         scaled = (
             w1**2 * _class_variance(d, n1, n2, p)
             + (1 - w1) ** 2 * _class_variance(d, n2, n1, p)
             + 2 * w1 * (1 - w1) * _covariance(d, n1, n2, p)
         )
-        result = half_density(d) ** 2 * _held_variance(scaled, _first_order(d, n1, n2, w1))
+        # With a handful of rows the negative terms can win, and a variance must stay positive.
+        result = half_density(d) ** 2 * np.maximum(scaled, _first_order(d, n1, n2, w1) / 2)
     return np.where(is_defined("M", n1, n2, p), result, np.nan)[()]
-
-
-def _held_distance(d: Floats, n1: Floats, n2: Floats, p: Floats) -> Floats:
-    return np.minimum(np.maximum(d, noise_distance(n1, n2, p)), VANISHING_DISTANCE)
-
-
-def _held_variance(second_order: Floats, first_order: Floats) -> Floats:
-    """Keep the variance positive where a handful of rows lets the negative terms win."""
-    return np.maximum(second_order, first_order / 2)
 
 
 def _over_squared(top: Floats, d: Floats) -> Floats:
@@ -85,7 +61,7 @@ def _over_squared(top: Floats, d: Floats) -> Floats:
     return np.where(d > 0, top / d**2, 0.0)
 
 
-# The four functions below are in units of φ(Δ/2)².
+# The three functions below are in units of φ(Δ/2)².
 
 
 def _first_order(d: Floats, n1: Floats, n2: Floats, w1: Floats | int) -> Floats:
@@ -111,19 +87,6 @@ def _covariance(d: Floats, n1: Floats, n2: Floats, p: Floats) -> Floats:
         + (d**2 / 16 + _over_squared(p - 1, d)) / (n1 * n2)
         + (d**4 + 2 * (p - 6) * d**2 + 8 * (3 * p - 2)) * (1 / n1 + 1 / n2) / (64 * df)
         + (d**6 + 8 * (2 * p - 5) * d**4 + 16 * (4 * p + 5) * d**2) / (512 * df**2)
-    )
-
-
-def _published_variance(d: Floats, n1: Floats, n2: Floats, p: Floats) -> Floats:
-    df = n1 + n2 - 2
-    # With one variable this pole is not held by the distance.
-    pole = 16 * (p**2 - 4 * p + 5) / np.maximum(d**2, 1 / n1 + 1 / n2)
-    return (
-        _first_order(d, n1, n2, 1)
-        + (d**2 + 4 * (3 * p - 4) + pole) / (4 * n1) ** 2
-        + (d**2 - 2 * p) / (8 * n1 * n2)
-        + (d**4 + 2 * (11 * p - 16) * d**2 + 8 * (5 * p - 4)) / (64 * n1 * df)
-        + (2 * d**6 + 16 * (2 * p - 5) * d**4 - 32 * (4 * p - 13) * d**2) / (32 * df) ** 2
     )
 
 

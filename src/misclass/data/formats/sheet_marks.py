@@ -92,10 +92,8 @@ def _ods(archive: zipfile.ZipFile, sheet: str, file_name: str) -> Marks:
         if event == "start" and node.tag.endswith("}table"):
             is_wanted, row, width = _attributes(node).get("name") == sheet, 0, 0
         elif event == "end" and node.tag.endswith("}table-row"):
-            rows, column = (
-                range(row, row + int(_attributes(node).get("number-rows-repeated", 1))),
-                0,
-            )
+            rows = range(row, row + int(_attributes(node).get("number-rows-repeated", 1)))
+            column = 0
             for cell in node:
                 own = _attributes(cell)
                 columns = range(column, column + int(own.get("number-columns-repeated", 1)))

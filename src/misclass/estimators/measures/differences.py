@@ -1,9 +1,8 @@
-"""Intervals for the difference between two fitted rules in a measure other than the error."""
+"""The variance of the difference between two fitted rules in a measure other than the error."""
 
 import numpy as np
-from scipy.special import ndtri
 
-from misclass.estimators.design_effect import allowance_for_few_groups, effective_size
+from misclass.estimators.design_effect import effective_size
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.measures import basics, held_out
 from misclass.estimators.measures.blend import variance_of_mean
@@ -14,7 +13,7 @@ LEAST_VARIANCE = 0.1
 It leaves room for doubt where two rules happen to agree on the sample."""
 
 
-def half_width(first: Evidence, second: Evidence, measure: Measure, level: float) -> float:
+def measure_variance(first: Evidence, second: Evidence, measure: Measure) -> float:
     """From the spread of the difference itself, as the rules are tested on the same rows."""
     with np.errstate(invalid="ignore"):  # Both may be infinite.
         if measure.pooled:
@@ -27,5 +26,4 @@ def half_width(first: Evidence, second: Evidence, measure: Measure, level: float
             variance = variance_of_mean(basics.finite(one - other, measure))
     if np.isfinite(width := measure.range[1] - measure.range[0]):
         variance += LEAST_VARIANCE * (width / effective_size(first)) ** 2
-    variance /= allowance_for_few_groups(first, level)
-    return float(ndtri((1 + level) / 2) * variance**0.5)
+    return variance

@@ -6,17 +6,16 @@ Nothing is refitted and nothing is optimistic, so the only noise is that of the 
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
-from misclass.estimators.design_effect import design_effect
+from misclass.estimators.design_effect import design_effect, t_allowance
 from misclass.estimators.estimate import NotApplicable, joined
 from misclass.estimators.intervals import score_interval
 from misclass.estimators.measures import basics
 from misclass.estimators.measures.basics import IntervalEstimate
 from misclass.estimators.measures.blend import interval_of_bounded
-from misclass.estimators.measures.held_out import poisson_margins, spread
+from misclass.estimators.measures.held_out import reach, spread
 from misclass.measures.measure import Measure, Outcomes, value
 from misclass.plans.scheme import Scheme
 from misclass.rules.scores import Needs, Scores
@@ -65,11 +64,8 @@ class FixedRule:
         return float(rows.sum()) / effect * self._allowance(rows)
 
     def _allowance(self, rows: Bools | slice = slice(None)) -> float:
-        """The factor on the size that turns a normal interval into one with Student's t."""
-        if self._sample.groups is None:
-            return 1.0
-        degrees, upper = len(np.unique(self._sample.groups[rows])) - 1, (1 + self._level) / 2
-        return float(ndtri(upper) / stdtrit(max(degrees, 1), upper)) ** 2
+        groups = self._sample.groups
+        return 1.0 if groups is None else t_allowance(len(np.unique(groups[rows])) - 1, self._level)
 
     def _by_resampling(self, measure: Measure, estimate: float) -> IntervalEstimate:
         values, allowance = self._resampled(measure), self._allowance()
@@ -86,10 +82,7 @@ class FixedRule:
             )
             return IntervalEstimate(estimate, *ends, basics.share_left_out(values))
         variance = spread(values[~np.isnan(values)]) ** 2
-        squared_z = float(ndtri((1 + self._level) / 2)) ** 2 / allowance
-        down = up = (squared_z * variance) ** 0.5
-        if measure.range[0] == 0 and np.isfinite(variance):
-            down, up = poisson_margins(estimate, variance, n, squared_z)
+        down, up = reach(measure, estimate, variance, n, allowance, self._level)
         note = f"A limit is infinite, because on some resamples {measure.infinite}."
         note = joined(
             note if np.isinf(up) else "", basics.share_left_out(values[~np.isinf(values)])

@@ -67,10 +67,14 @@ def spread(values: Floats) -> float:
     return (high - low) / 2 if np.isfinite([low, high]).all() else np.inf
 
 
-def poisson_margins(
-    mean: float, variance: float, n: float, squared_z: float
+def reach(
+    measure: Measure, mean: float, variance: float, n: float, allowance: float, level: float
 ) -> tuple[float, float]:
-    """Below and above a loss, which varies more as it grows: a Poisson mean's score interval."""
+    """How far the interval of an unbounded measure reaches below and above its `mean`."""
+    squared_z = float(ndtri((1 + level) / 2)) ** 2 / allowance
+    if measure.range[0] != 0 or not np.isfinite(variance):
+        return (squared_z * variance) ** 0.5, (squared_z * variance) ** 0.5
+    # A loss varies more as it grows, so it takes the score interval of a Poisson mean.
     pull = squared_z * (variance + 1 / n**2) / (mean + 1 / n)
     half = (pull * (mean + pull / 4)) ** 0.5
     return half - pull / 2, half + pull / 2
@@ -85,10 +89,9 @@ def with_interval(evidence: Evidence, measure: Measure, level: float) -> Interva
     variance = spread(resampled(evidence, measure)) ** 2
     fit = basics.on_sample(evidence, measure.needs)
     variance += basics.variance_from_prevalence(evidence, measure, fit)
-    squared_z = float(ndtri((1 + level) / 2)) ** 2 / allowance_for_few_groups(evidence, level)
-    down = up = (squared_z * variance) ** 0.5
-    if measure.range[0] == 0 and np.isfinite(variance):
-        down, up = poisson_margins(middle, variance, effective_size(evidence), squared_z)
+    # Only a loss needs the size, which for groups takes a bootstrap to find.
+    n = effective_size(evidence) if measure.range[0] == 0 else np.nan
+    down, up = reach(measure, middle, variance, n, allowance_for_few_groups(evidence, level), level)
     low, high = middle - down + min(optimism / 3, 0), middle + up + max(optimism / 3, 0)
     estimate = middle + (optimism / 9 if np.isfinite(optimism) else 0)
     found = IntervalEstimate(estimate, max(low, measure.range[0]), high)

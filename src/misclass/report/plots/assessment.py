@@ -25,11 +25,10 @@ from misclass.report.plots.canvas import (
     percent,
     shortened,
 )
+from misclass.report.plots.model import jittered, mark_rows
 
 _BINS, _LONGEST_TITLED = 30, 50
-_POINTS_AS_VECTORS = 2000
 _MOST_PATTERNS, _MOST_COLUMNS, _MOST_TERMS = 15, 24, 25
-_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def estimators(record: Record) -> Drawing:
@@ -147,26 +146,21 @@ def scores(
         x = f"{scale}: {shortened(classes[1], 16)} against {shortened(classes[0], 16)}"
     else:
         x = f"{scale}: own class against the best other"
-    # Evenly scattered, and the same on every run.
-    places = y + 0.6 * ((np.arange(len(y)) * _GOLDEN_RATIO) % 1 - 0.5)
-    many = len(y) > _POINTS_AS_VECTORS
-    remarks = [
-        f"{wrong[y == k].sum():,} of {size:,}" for k, size in enumerate(record["class_sizes"])
-    ]
+    places, sizes = jittered(y), record["class_sizes"]
+    remarks = [f"{wrong[y == k].sum():,} of {size:,} wrong" for k, size in enumerate(sizes)]
 
     def draw(ax: Axes) -> None:
         for rows, name, marker, colour in (
             (~wrong, "classified correctly", "o", BLUE),
             (wrong, "misclassified", "x", RED),
         ):
-            (points,) = ax.plot(values[rows], places[rows], marker, color=colour, label=name)
-            points.set(markersize=2 if many else 4.5, markerfacecolor="none", rasterized=many)
+            mark_rows(ax, len(y), values[rows], places[rows], marker=marker, c=colour, label=name)
         if cutoff:
             ax.axvline(0, color=INK, linestyle="--", linewidth=1.2, label="cut-off")
         # A quadratic rule's scores can span many powers of ten.
         if np.abs(values).max() > max(50, 20 * np.percentile(np.abs(values), 25)):
             ax.set_xscale("symlog", linthresh=10)
-        name_rows(ax, classes, [f"{remark} wrong" for remark in remarks])
+        name_rows(ax, classes, remarks)
         describe(ax, "Scores of the rows that the rule was fitted to", x)
         legend(ax, 3)
 

@@ -45,6 +45,17 @@ class Plane(NamedTuple):
     """Whether a row's class depends on these two scores alone."""
 
 
+def mark_rows(ax: Axes, n_rows: int, *points: Any, **style: Any) -> None:
+    """Mark some of `n_rows` rows. If those are many, the marks are small and drawn as pixels."""
+    many = n_rows > _POINTS_AS_VECTORS
+    ax.plot(*points, ls="", markersize=2 if many else 4.5, mfc="none", rasterized=many, **style)
+
+
+def jittered(lines: Ints) -> Floats:
+    """A place near each row's line. They are evenly scattered, and the same on every run."""
+    return lines + 0.6 * ((np.arange(len(lines)) * _GOLDEN_RATIO) % 1 - 0.5)
+
+
 def _by_what(labelled: bool) -> str:
     return "true" if labelled else "predicted"
 
@@ -63,12 +74,8 @@ def discriminants(
             aspect="auto",
             interpolation="nearest",
         )
-        many = len(y) > _POINTS_AS_VECTORS
         for k, (name, style) in enumerate(zip(classes, styles, strict=True)):
-            (drawn,) = ax.plot(
-                *points[y == k].T, linestyle="", label=label(f" {name}", 24), **style
-            )
-            drawn.set(markersize=2 if many else 4.5, markerfacecolor="none", rasterized=many)
+            mark_rows(ax, len(y), *points[y == k].T, label=label(f" {name}", 24), **style)
         if (y < 0).any():
             ax.plot(*points[y < 0].T, ".", color=INK, label="no label")
         ax.plot(*plane.centroids.T, label="centroid", markersize=8, **_CENTROID)
@@ -99,14 +106,11 @@ def scores(
     names = [*classes, "no label"] if (y < 0).any() else list(classes)
     finite = np.abs(values[np.isfinite(values)])
     edge = 1.1 * finite.max(initial=1)
-    # The rows are scattered evenly, and the same on every run.
-    places = y % len(names) + 0.6 * ((np.arange(len(y)) * _GOLDEN_RATIO) % 1 - 0.5)
+    points = values.clip(-edge, edge), jittered(y % len(names))
 
     def draw(ax: Axes) -> None:
         if len(y):
-            (points,) = ax.plot(values.clip(-edge, edge), places, "o", color=BLUE, label="row")
-            many = len(y) > _POINTS_AS_VECTORS
-            points.set(markersize=2 if many else 4.5, markerfacecolor="none", rasterized=many)
+            mark_rows(ax, len(y), *points, marker="o", color=BLUE, label="row")
         if centroids is not None:
             ax.plot(centroids, [0, 1], label="class mean", markersize=8, **_CENTROID)
         if cutoff is not None:

@@ -1,6 +1,6 @@
 """Plots of a simulation study."""
 
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -44,7 +44,7 @@ def figures(record: Record, kind: str) -> Drawing:
         raise DataError(f"The study has no {kind} to plot. Its notes say what was not computed.")
     every = [row for rows in series.values() for row in rows]
     levels = sorted({row["confidence_level"] for row in every}) if key == "intervals" else []
-    name_of = _namer(several_levels=len(levels) > 1)
+    name_of = partial(_row_name, several_levels=len(levels) > 1)
     names = list(dict.fromkeys(map(name_of, every)))
     told_apart = len(series) <= _MOST_SERIES
     shifts = (np.arange(len(series)) - (len(series) - 1) / 2) * 0.7 / len(series)
@@ -90,11 +90,8 @@ def _setting_names(record: Record) -> list[str]:
     return [", ".join(setting[key] for key in varied) for setting in settings]
 
 
-def _namer(several_levels: bool) -> Callable[[Record], str]:
-    def name_of(row: Record) -> str:
-        if "interval" not in row:
-            return row["estimator"]
-        level = f", {100 * row['confidence_level']:g}%" if several_levels else ""
-        return f"{row['interval']}:{row['estimator']}{level}"
-
-    return name_of
+def _row_name(row: Record, several_levels: bool) -> str:
+    if "interval" not in row:
+        return row["estimator"]
+    level = f", {100 * row['confidence_level']:g}%" if several_levels else ""
+    return f"{row['interval']}:{row['estimator']}{level}"

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from misclass._arrays import Floats, Ints
+from misclass._arrays import Floats
 from misclass._errors import DataError
 
 
@@ -56,13 +56,9 @@ def hartley(values: Floats) -> Floats:
     return spectrum.real - spectrum.imag
 
 
-def mirror(p: int) -> Ints:
-    """For each canonical coordinate, the one that shares its variance."""
-    return -np.arange(p) % p
-
-
 def pool_mirrored(variances: Floats) -> Floats:
-    return (variances + variances[..., mirror(variances.shape[-1])]) / 2
+    """Average canonical coordinates j and p − j, which share a variance."""
+    return (variances + variances[..., -np.arange(variances.shape[-1])]) / 2
 
 
 def from_first_row(first_row: Floats) -> Floats:

@@ -29,6 +29,19 @@ def reciprocal(values: Floats, wanted: Bools | None = None) -> Floats:
     return np.divide(1.0, values, out=np.zeros(values.shape), where=wanted)
 
 
+def standardised(covariances: Floats) -> tuple[Floats, Floats]:
+    """Standard deviations and correlations. A column that does not vary has zeros in both."""
+    spread = np.sqrt(np.maximum(np.diagonal(covariances, axis1=-2, axis2=-1), 0))
+    scale = reciprocal(spread)
+    return spread, covariances * scale[..., :, None] * scale[..., None, :]
+
+
+def spectrum(covariances: Floats) -> tuple[Floats, Floats, Floats]:
+    """Standard deviations, then the correlation matrices' eigenvalues and eigenvectors."""
+    spread, correlations = standardised(covariances)
+    return spread, *np.linalg.eigh(correlations)
+
+
 def _log_product(values: Floats, wanted: Bools) -> Floats:
     return np.log(np.where(wanted, values, 1.0)).sum(axis=-1)
 
@@ -96,36 +109,29 @@ class Dense(Covariance):
         identity = np.eye(self.values.shape[-1])
         return Dense(self.values * (1 - shrinkage[:, None, None] * (1 - identity)))
 
-    def _spectrum(self) -> tuple[Floats, Floats, Floats]:
-        """Standard deviations, then the correlation matrix's eigenvalues and eigenvectors."""
-        spread = np.sqrt(np.maximum(self.variances(), 0))
-        scale = reciprocal(spread)
-        values, vectors = np.linalg.eigh(self.values * scale[:, :, None] * scale[:, None, :])
-        return spread, values, vectors
-
     def _root(self) -> tuple[Floats, Floats, Bools]:
         """A matrix that whitens, the log determinant, and which of its columns are in use."""
         with suppress(np.linalg.LinAlgError):
             return self._triangular_root()
-        spread, values, vectors = self._spectrum()
+        spread, values, vectors = spectrum(self.values)
         kept = values > SMALLEST_EIGENVALUE
         root = reciprocal(spread)[:, :, None] * vectors * np.sqrt(reciprocal(values, kept))[:, None]
         return root, _log_product(values, kept) + 2 * _log_product(spread, spread > 0), kept
 
     def _triangular_root(self) -> tuple[Floats, Floats, Bools]:
         """This is quicker than the eigenvectors, but only for matrices far from singular."""
-        spread = np.sqrt(np.maximum(self.variances(), 0))
-        scale, flat = (
-            reciprocal(spread)[:, :, None],
-            (spread == 0)[:, None] * np.eye(spread.shape[1]),
-        )
-        factor = np.linalg.cholesky(self.values * scale * scale.mT + flat)
+        spread, correlations = standardised(self.values)
+        factor = np.linalg.cholesky(correlations + (spread == 0)[:, None] * np.eye(spread.shape[1]))
         root = np.linalg.inv(factor).mT
         # The variance inflation factors sum to at least the smallest eigenvalue's reciprocal.
         if not np.einsum("bij,bij->b", root, root).max(initial=0) < 0.01 / SMALLEST_EIGENVALUE:
             raise np.linalg.LinAlgError
         pivots = spread * factor.diagonal(axis1=1, axis2=2)
-        return scale * root, 2 * _log_product(pivots, spread > 0), spread > 0
+        return (
+            reciprocal(spread)[:, :, None] * root,
+            2 * _log_product(pivots, spread > 0),
+            spread > 0,
+        )
 
     @staticmethod
     def _inverse(root: Floats, log_det: Floats, rank: Ints) -> Inverse:
@@ -158,13 +164,13 @@ class Dense(Covariance):
         return inverses, np.stack(deficient, axis=1)
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-        spread, values, vectors = (part[0] for part in self._spectrum())
+        spread, values, vectors = spectrum(self.values[0])
         noise = rng.standard_normal((*shape, len(spread))) * np.sqrt(np.maximum(values, 0))
         return noise @ vectors.T * spread
 
     def collinear_columns(self) -> Bools:
         """The columns that take part in a linear dependence, in the first resample."""
-        spread, values, vectors = (part[0] for part in self._spectrum())
+        spread, values, vectors = spectrum(self.values[0])
         share = np.square(vectors[:, values <= SMALLEST_EIGENVALUE]).sum(axis=1)
         return (share > 1e-6) & (spread > 0)
 

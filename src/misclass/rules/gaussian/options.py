@@ -1,47 +1,39 @@
 """Check a rule's options against the classes and columns at hand."""
 
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from misclass import _spelling
 from misclass._arrays import Floats
 from misclass._errors import DataError, listed, require_choice, suggestion
-from misclass._spelling import literal, phrase
+from misclass._spelling import literal, option, phrase
 from misclass.rules.gaussian.covariance import Dense
 from misclass.rules.gaussian.gaussians import CovarianceModel
-from misclass.theory.checks import argument_name
+from misclass.theory.checks import argument_name, is_number
 
 STRUCTURES = ("full", "diagonal", "circular")
 
 
-def is_number(value: object) -> bool:
-    return (
-        isinstance(value, Real) and not isinstance(value, bool) and bool(np.isfinite(float(value)))
-    )
-
-
-def class_number(option: str, label: Any, classes: NDArray[Any]) -> int:
+def class_number(name: str, label: Any, classes: NDArray[Any]) -> int:
     """The place of a label among the classes."""
     labels = classes.tolist()
     if np.ndim(label) or label not in labels:
         hint = suggestion(label, [own for own in labels if isinstance(own, str)])
         raise DataError(
-            f"{_spelling.option(option, label)} is not a class.{hint} "
+            f"{option(name, label)} is not a class.{hint} "
             f"Choose from {', '.join(map(literal, labels[:20]))}."
         )
     return labels.index(label)
 
 
-def class_shares(given: Any, classes: NDArray[Any], option: str = "priors") -> Floats:
+def class_shares(given: Any, classes: NDArray[Any], name: str = "priors") -> Floats:
     """Probabilities in the order of `classes`, from "equal", a sequence or a mapping."""
-    labels, subject = classes.tolist(), argument_name(option)
+    labels, subject = classes.tolist(), argument_name(name)
     if isinstance(given, str):
-        require_choice(option, given, ["equal"])
+        require_choice(name, given, ["equal"])
         return np.full(len(labels), 1 / len(labels))
     if isinstance(given, Mapping | pd.Series):
         by_label = dict(given.items())
@@ -55,7 +47,7 @@ def class_shares(given: Any, classes: NDArray[Any], option: str = "priors") -> F
         shares = np.array(given, dtype=float)
     except (TypeError, ValueError):
         raise DataError(
-            f"{_spelling.option(option, given)} is not numeric. "
+            f"{option(name, given)} is not numeric. "
             "Give 'equal', or one probability for each class."
         ) from None
     if shares.shape != (len(labels),):
@@ -78,14 +70,14 @@ def covariance_model(
     auto = isinstance(shrinkage, str) and shrinkage == "auto"
     if not (shrinkage is None or auto or (is_number(shrinkage) and 0 <= shrinkage <= 1)):
         raise DataError(
-            f"{_spelling.option('shrinkage', shrinkage)} is not a number from 0 to 1. It is the "
+            f"{option('shrinkage', shrinkage)} is not a number from 0 to 1. It is the "
             "share of each correlation to remove; 'auto' chooses that from the data."
         )
     if isinstance(covariance, str):
         require_choice("covariance", covariance, STRUCTURES)
         if auto and covariance == "circular":
             raise DataError(
-                f"{_spelling.option('shrinkage', 'auto')} is for a full covariance. "
+                f"{option('shrinkage', 'auto')} is for a full covariance. "
                 "Give a circular one a number."
             )
         if auto:  # A diagonal covariance has no correlation to shrink.
@@ -117,16 +109,16 @@ def _in_column_order(matrix: pd.DataFrame, columns: tuple[Any, ...]) -> Any:
     return matrix.reindex(index=list(columns), columns=list(columns))
 
 
-def positive_definite(given: Any, count: int, p: int, option: str = "covariance") -> Floats:
+def positive_definite(given: Any, count: int, p: int, name: str = "covariance") -> Floats:
     """`count` p × p covariance matrices, from that many or from one."""
     shapes = f"{p} × {p}" + (f", or {count} × {p} × {p} for one a class" if count > 1 else "")
     try:
         matrices = np.array(given, dtype=float, ndmin=2)
     except (TypeError, ValueError):
-        raise DataError(f"{option} is not a numeric matrix. Give one that is {shapes}.") from None
+        raise DataError(f"{name} is not a numeric matrix. Give one that is {shapes}.") from None
     if matrices.shape not in ((p, p), (count, p, p)):
         raise DataError(
-            f"{option} has shape {matrices.shape}, but there are {p} variables. "
+            f"{name} has shape {matrices.shape}, but there are {p} variables. "
             f"Give a matrix that is {shapes}."
         )
     matrices = np.broadcast_to(matrices, (count, p, p))
@@ -136,6 +128,6 @@ def positive_definite(given: Any, count: int, p: int, option: str = "covariance"
         if symmetric.all() and (Dense(matrices).inverse().rank == p).all():
             return (matrices + matrices.mT) / 2
     raise DataError(
-        f"{option} must be finite, symmetric and positive definite, and this one is not. "
+        f"{name} must be finite, symmetric and positive definite, and this one is not. "
         "Check its entries, or leave out a variable that the others determine."
     )

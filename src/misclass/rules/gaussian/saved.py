@@ -1,6 +1,5 @@
 """Fitted Gaussian discriminants as plain values, and back."""
 
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -36,7 +35,7 @@ def restored_fits(state: State, recipe: Recipe) -> Fits:
 def _gaussians_state(fit: Gaussians) -> State:
     forms = {kind: name for name, kind in _COVARIANCES.items()}
     covariances = [
-        {"form": forms[type(own)], **{name: value[0] for name, value in _fields(own)}}
+        {"form": forms[type(own)], **{name: value[0] for name, value in vars(own).items()}}
         for own in fit.covariances
     ]
     return {
@@ -46,10 +45,6 @@ def _gaussians_state(fit: Gaussians) -> State:
         "shrinkage": fit.shrinkage[0],
         "covariances": covariances,
     }
-
-
-def _fields(covariance: Any) -> list[tuple[str, Any]]:
-    return [(field.name, getattr(covariance, field.name)) for field in fields(covariance)]
 
 
 def _restored_gaussians(state: State) -> Gaussians:
