@@ -111,9 +111,9 @@ def check(
     size = whole_number("n_resamples", n_resamples, 10, max(10, _MOST_COUNTS // len(sample.y)))
     require("MASS", "boot", *["brglm2"] * description.in_r.get("firth", False))
     evidence.warn()
-    found = call("package_versions", packages=np.array(["MASS", "boot", "ipred", "pROC"]))
+    in_r = call("package_versions", packages=np.array(["MASS", "boot", "ipred", "pROC"]))
     versions = {name: version(name) for name in ("misclass", "rpy2")}
-    versions |= {name: number[0] for name, number in found.items()}
+    versions |= {name: number[0] for name, number in in_r.items()}
 
     def replay(**changes: Any) -> Evidence:
         return gather(data, target, rule, replace(options, **changes), groups)[0]
@@ -272,9 +272,9 @@ def _estimate_rows(evidence: Evidence, theirs: dict[str, Floats], suffix: str) -
     def errors(name: str, scopes: Any = 0) -> Floats:
         return evaluate(evidence, name).errors[scopes]
 
-    for name, found in theirs.items():
-        yield attempted(name + suffix, partial(errors, name), found[0])
-    by_class = {name: found[1:] for name, found in theirs.items() if len(found) > 1}
+    for name, values in theirs.items():
+        yield attempted(name + suffix, partial(errors, name), values[0])
+    by_class = {name: values[1:] for name, values in theirs.items() if len(values) > 1}
     yield attempted(
         f"{'these' if len(by_class) > 1 else next(iter(by_class))} by class{suffix}",
         lambda: [errors(name, evidence.scopes.classes) for name in by_class],

@@ -35,14 +35,14 @@ _OPERATORS: dict[type, str] = {
 
 def recipes(coder: TableCoder) -> list[Any]:
     """One for each column that the rule uses: None if it is a raw column as it stands."""
-    found: list[Any] = []
+    by_column: list[Any] = []
     for term in coder.terms:
         if isinstance(term, int):
-            found.append(None)
+            by_column.append(None)
         else:
             factors = product(*(_columns(part, coder) for part in term[::-1]))
-            found += [_chain("*", parts) for parts in factors]
-    return [recipe for recipe, kept in zip(found, coder.kept, strict=True) if kept]
+            by_column += [_chain("*", parts) for parts in factors]
+    return [recipe for recipe, kept in zip(by_column, coder.kept, strict=True) if kept]
 
 
 def _call(function: str, *arguments: Any, **options: Any) -> dict[str, Any]:

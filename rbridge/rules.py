@@ -127,21 +127,21 @@ class _Discriminants(Dense):
 
 
 def import_rule(fit: Any) -> Discriminant:
-    found = call("rule_parts", fit=fit)
-    labels = _labels(found["levels"], found["kind_of_label"][0])
+    parts = call("rule_parts", fit=fit)
+    labels = _labels(parts["levels"], parts["kind_of_label"][0])
     order = np.argsort(labels, kind="stable")
-    classes, means = labels[order], found["means"][order]
-    priors = class_shares(found["prior"][order], classes, "The R object's prior")
-    if found["method"] != ["moment"]:
+    classes, means = labels[order], parts["means"][order]
+    priors = class_shares(parts["prior"][order], classes, "The R object's prior")
+    if parts["method"] != ["moment"]:
         warn(
-            f"R fitted this rule with method={found['method'][0]}. It predicts as in R, but a "
+            f"R fitted this rule with method={parts['method'][0]}. It predicts as in R, but a "
             "refit, such as assess() makes, uses the ordinary moments."
         )
-    quadratic = found["scaling"].ndim == 3
-    covariances: tuple[Covariance, ...] = (_Discriminants(found["scaling"][None]),)
+    quadratic = parts["scaling"].ndim == 3
+    covariances: tuple[Covariance, ...] = (_Discriminants(parts["scaling"][None]),)
     if quadratic:
-        covariances = tuple(_class_covariance(found["scaling"][:, :, k]) for k in order)
-    origin, counts = priors @ means, found["counts"][order]
+        covariances = tuple(_class_covariance(parts["scaling"][:, :, k]) for k in order)
+    origin, counts = priors @ means, parts["counts"][order]
     gaussians = Gaussians(
         origin,
         (means - origin)[None],
@@ -155,14 +155,14 @@ def import_rule(fit: Any) -> Discriminant:
             "A class's covariance in this qda object is all but singular. "
             "Leave out the collinear variables, or fit misclass.QDA() to the data."
         )
-    given = found["has_prior"][0] or not np.allclose(
+    given = parts["has_prior"][0] or not np.allclose(
         priors, counts / counts.sum(), rtol=1e-12, atol=0
     )
     by_label = dict(zip(classes.tolist(), priors.tolist(), strict=True)) if given else None
     rule = _fitted((QDA if quadratic else LDA)(priors=by_label), gaussians, priors)
     rule.classes_ = classes
-    if found["columns"]:
-        rule.feature_names_in_ = np.array(found["columns"], dtype=object)
+    if parts["columns"]:
+        rule.feature_names_in_ = np.array(parts["columns"], dtype=object)
     return rule
 
 

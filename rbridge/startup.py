@@ -52,18 +52,18 @@ def _r_version() -> tuple[int, int]:
         raise RError(
             f"R_HOME is '{home}', where there is no R. To use the R on the PATH:\n    unset R_HOME"
         )
-    found = None
+    match = None
     if program:
         reply = subprocess.run([program, "--version"], capture_output=True, check=False)
-        found = re.search(rb"R version (\d+)\.(\d+)", reply.stdout + reply.stderr)
-        if not found and not reply.returncode:
+        match = re.search(rb"R version (\d+)\.(\d+)", reply.stdout + reply.stderr)
+        if not match and not reply.returncode:
             return _CURRENT_R  # A development build has no number.
-    if not found:
+    if not match:
         raise RError(
             "The R bridge needs R, and there is no working R on the PATH or at R_HOME. "
             f"Install it with:\n    {_install_r()}"
         )
-    version = int(found[1]), int(found[2])
+    version = int(match[1]), int(match[2])
     if version < _OLDEST_R:
         raise RError(
             f"The R bridge needs R 4.0 or later, not {version[0]}.{version[1]}. "

@@ -97,7 +97,7 @@ def unbiased_weight(
     ['Bayes error 0.3, exact', 'Bayes error 0.3, printed']
     """
     p, counts = whole_number("n_features", n_features), _sizes(sizes)
-    found = [
+    lines = [
         curves.WeightCurves(
             error,
             [theory.unbiased_weight(n, error, p) for n in counts],
@@ -105,7 +105,7 @@ def unbiased_weight(
         )
         for error in _listed("bayes_errors", bayes_errors)
     ]
-    return on_axes(curves.weights(counts, found, p), ax)
+    return on_axes(curves.weights(counts, lines, p), ax)
 
 
 def _listed(name: str, given: Any) -> list[Any]:

@@ -20,14 +20,14 @@ _BY_CHANCE = 0.01
 def bookkeeping(
     X: Floats, titles: Sequence[str], named: bool, y: Ints | None = None
 ) -> dict[int, Role]:
-    """`y` holds the rows' classes."""
+    """The role of each column that may not be a measurement. `y` holds the rows' classes."""
     # The first row clears nearly every measurement, which is quicker than sorting it.
     places = [
         place
         for place, start in enumerate(X[0].tolist())
         if not start % 1 > 0 or _SPREADSHEET_DAYS[0] < start < _SPREADSHEET_DAYS[1]
     ]
-    found = {}
+    roles = {}
     for place in places:
         observed = np.isfinite(X[:, place])
         values = X[observed, place]
@@ -43,8 +43,8 @@ def bookkeeping(
                 separates = _separates(values, len(distinct), y[observed], len(places))
                 role = Role.SEPARATING if separates else role
         if role:
-            found[place] = role
-    return found
+            roles[place] = role
+    return roles
 
 
 def _role(values: Floats, distinct: Floats, title: str) -> Role | None:
@@ -92,9 +92,9 @@ def _separates(values: Floats, n_distinct: int, y: Ints, n_tried: int) -> bool:
 
     def has_own_class(signed: Floats) -> bool:
         order = np.argsort(signed)
-        own = int(np.argmax(np.bincount(y[order[:3]])))
-        size = int(sizes[own])
-        n_strays = int(np.sum(y[signed <= signed[order[size - 1]]] != own))
+        label = int(np.argmax(np.bincount(y[order[:3]])))
+        size = int(sizes[label])
+        n_strays = int(np.sum(y[signed <= signed[order[size - 1]]] != label))
         if n_strays > (min(size, n - size) // 10 if are_unique and len(sizes) == 2 else 0):
             return False
         ways = _log_choose(size, n_strays) + _log_choose(n - size, n_strays)

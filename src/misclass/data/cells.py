@@ -44,14 +44,14 @@ class Categories:
         """Raises TypeError for cells, such as lists, that cannot be told apart."""
         if isinstance(values, pd.Categorical):
             used, codes = np.unique(np.append(values.codes, -1), return_inverse=True)
-            found = cls(values.categories[used[1:]].tolist(), codes[:-1] - 1, declared=True)
+            column = cls(values.categories[used[1:]].tolist(), codes[:-1] - 1, declared=True)
         elif isinstance(values, np.ndarray) and values.dtype.kind in "iubU":
             # Sorting a few labels and checking that they are all beats sorting every one.
             levels = np.array(sorted(set(values[:: len(values) // 32 + 1].tolist())), values.dtype)
             codes = levels.searchsorted(values)
             if np.count_nonzero(levels.take(codes, mode="clip") != values):
                 levels, codes = np.unique(values, return_inverse=True)
-            found = cls(levels.tolist(), codes)
+            column = cls(levels.tolist(), codes)
         else:
             if isinstance(values, np.ndarray) and values.dtype.kind in "fST":
                 values = values.astype(np.float64 if values.dtype.kind == "f" else object)
@@ -62,11 +62,11 @@ class Categories:
                 raise TypeError(error) from None
             if distinct.dtype.kind in "Mm":
                 distinct = pd.Index(distinct)
-            found = cls([_plain(level) for level in distinct.tolist()], codes)
-        order = [k for k, level in enumerate(found.levels) if not _is_blank(level)]
-        if not found.declared:
-            order = _sorted_by(order, found.levels)
-        return found.reordered(order)
+            column = cls([_plain(level) for level in distinct.tolist()], codes)
+        order = [k for k, level in enumerate(column.levels) if not _is_blank(level)]
+        if not column.declared:
+            order = _sorted_by(order, column.levels)
+        return column.reordered(order)
 
     def reordered(self, order: Sequence[int]) -> "Categories":
         """Keep these levels, in this order. The others become missing."""

@@ -16,14 +16,14 @@ def definitions(coder: object) -> list[str]:
     variables = (
         part.variable for term in coder.terms if not isinstance(term, int) for part in term
     )
-    found = [
+    sentences = [
         f"In {variable.title}, {meaning}."
         for variable in variables
         if isinstance(variable, Expression)
         for learnt in variable.learnt.values()
         for meaning in _meanings(learnt)
     ]
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(sentences))
 
 
 def _meanings(learnt: Any) -> Iterator[str]:

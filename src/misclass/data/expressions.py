@@ -82,7 +82,7 @@ class Expression:
         raise RecursionError
 
     def __getstate__(self) -> tuple[Any, ...]:
-        """Without the tree, which may be too deep for pickle."""
+        """Leave out the tree, which may be too deep for pickle. Loading parses the code again."""
         learnt = {k: self.learnt[n] for k, n in enumerate(ast.walk(self.tree)) if n in self.learnt}
         return self.title, self.code, self.sources, learnt
 
@@ -90,7 +90,7 @@ class Expression:
         self.title, self.code, self.sources, learnt = state
         self.__post_init__()
         nodes: list[Any] = list(ast.walk(self.tree))
-        self.learnt = {nodes[k]: own for k, own in learnt.items()}
+        self.learnt = {nodes[k]: constants for k, constants in learnt.items()}
 
     def evaluate(self, table: Table, places: Mapping[int, int] | None = None) -> Values:
         """`places` says where the sources stand, if `table` is not the sample's."""
@@ -120,24 +120,24 @@ class _Evaluation:
             case ast.Call(ast.Name("I"), [inner], []):
                 return self.values(inner)
             case ast.Call(ast.Name(name), [inner], []) if name in FACTOR_FUNCTIONS:
-                found = self.categories(inner)
-                return Categories(found.levels, found.codes, declared=True)
+                column = self.categories(inner)
+                return Categories(column.levels, column.codes, declared=True)
             case ast.Call(ast.Name("poly")):
                 return self.call(node, lambda *a, **k: self.poly(node, *a, **k))
             case ast.Compare() | ast.BoolOp() | ast.UnaryOp(ast.Not()):
-                found = Categories.of(self.column(node))
-                return Categories([bool(level) for level in found.levels], found.codes)
+                column = Categories.of(self.column(node))
+                return Categories([bool(level) for level in column.levels], column.codes)
         return self.column(node)
 
     def categories(self, node: ast.expr) -> Categories:
         if isinstance(node, ast.Name):
             return categories_of(self.table, self.position(node))
-        found = self.values(node)
-        if isinstance(found, Categories):
-            return found
-        if found.ndim > 1:
+        values = self.values(node)
+        if isinstance(values, Categories):
+            return values
+        if values.ndim > 1:
             raise self.refusal("factor() takes one column.")
-        return Categories.of(found)
+        return Categories.of(values)
 
     def column(self, node: ast.expr) -> Floats:
         return np.broadcast_to(self.number(node), len(self.table))

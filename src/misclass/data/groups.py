@@ -24,29 +24,29 @@ def read_groups(table: Table, groups: Any, rows: Ints) -> tuple[Ints, str | None
         groups = table.index.get_level_values(groups)
     if table.find(groups) is not None or not pd.api.types.is_list_like(groups):
         position = table.require(groups)
-        found, name = categories_of(table, position), table.titles[position]
+        labels, name = categories_of(table, position), table.titles[position]
         columns: tuple[int, ...] = (position,)
     else:
         if isinstance(groups, list | tuple) and len(groups) < min(len(table), len(table.names)):
             _refuse_several_names(table, groups)
-        found, name = given_labels(groups, table, "group label")
-        columns = tuple(p for p in range(len(table.names)) if _holds(table, p, found, name))
-    marks = [k for k, level in enumerate(found.levels) if level in MISSING_MARKS]
-    lacking = rows[np.isin(found.codes[rows], [-1, *marks])]
+        labels, name = given_labels(groups, table, "group label")
+        columns = tuple(p for p in range(len(table.names)) if _holds(table, p, labels, name))
+    marks = [k for k, level in enumerate(labels.levels) if level in MISSING_MARKS]
+    lacking = rows[np.isin(labels.codes[rows], [-1, *marks])]
     if len(lacking):
-        code = found.codes[lacking[0]]
-        spelt = f", where '{found.levels[code]}' marks a missing value" if code >= 0 else ""
+        code = labels.codes[lacking[0]]
+        spelt = f", where '{labels.levels[code]}' marks a missing value" if code >= 0 else ""
         raise DataError(
             f"{len(lacking):,} rows have no group{f' in {name!r}' if name else ''}, first "
             f"{table.row_name(int(lacking[0]))}{spelt}. Fill in the group, or leave those rows "
             "out. A row that shares its subject with no other needs a label of its own."
         )
-    if len(np.unique(found.codes[rows])) == 1:
+    if len(np.unique(labels.codes[rows])) == 1:
         raise DataError(
             "All the rows are in one group, so none can stand for a new one. Name a column that "
             f"tells the subjects apart, or leave out {argument_name('groups')}."
         )
-    return found.codes, None if name is None else str(name), columns
+    return labels.codes, None if name is None else str(name), columns
 
 
 def _refuse_several_names(table: Table, groups: Any) -> None:

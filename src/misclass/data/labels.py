@@ -121,7 +121,7 @@ def doubts_about_classes(labels: Categories, target: str) -> list[str]:
     """Notes on labels of text. A doubtful one in a single row stops any resampling, so say why."""
     levels, where = labels.levels, f"the labels of '{target}'"
     notes = doubts_about(levels, where)
-    unsure = [own for own in levels if _NO_CLASS.fullmatch(str(own)) and not is_missing_mark(own)]
+    unsure = [v for v in levels if _NO_CLASS.fullmatch(str(v)) and not is_missing_mark(v)]
     if unsure and len(levels) - len(unsure) > 1:
         notes.append(
             f"In {where}, {listed(unsure)} counts as a class. If it means that the class is not "

@@ -116,9 +116,9 @@ class Predictors:
                 # A measurement can look the same, and an array's columns keep their places.
                 used.setdefault(role, []).append(titles[place])
         self.notes += [
-            f"{'Column' if len(own) == 1 else 'Each of'} {listed(own)} {role.value}, and is used "
-            "as a predictor. If it only numbers or dates the rows, leave it out."
-            for role, own in used.items()
+            f"{'Column' if len(names) == 1 else 'Each of'} {listed(names)} {role.value}, and is "
+            "used as a predictor. If it only numbers or dates the rows, leave it out."
+            for role, names in used.items()
         ]
 
     def _as_part_of_product(self, position: int, numbers: Floats) -> Values:

@@ -120,10 +120,10 @@ def _incomplete(table: Table, positions: Iterable[int]) -> frozenset[int]:
     """Which of these raw columns have a missing value."""
     suspects = sorted(set(positions))
     numeric = [position for position in suspects if table.holds_numbers(position)]
-    found = np.array(numeric, np.intp)[np.isnan(table.block(numeric)).any(axis=0)].tolist()
+    incomplete = np.array(numeric, np.intp)[np.isnan(table.block(numeric)).any(axis=0)].tolist()
     for position in suspects:
         if not table.holds_numbers(position):
             column = categories_of(table, position)
             if (column.codes < 0).any() or any(map(is_missing_mark, column.levels)):
-                found.append(position)
-    return frozenset(found)
+                incomplete.append(position)
+    return frozenset(incomplete)

@@ -21,15 +21,15 @@ def far_outside(X: Floats, ranges: Floats, columns: Sequence[str]) -> str:
     far = ((below > width) | (above > width)).sum(axis=0)
     one_side = np.maximum((below > 0).sum(axis=0), (above > 0).sum(axis=0))
     shifted = (counts >= _ENOUGH_FOR_A_MEDIAN) & (one_side > counts / 2)
-    found = np.flatnonzero((far > 0) | shifted)
-    if not len(found):
+    outside = np.flatnonzero((far > 0) | shifted)
+    if not len(outside):
         return ""
     named = [
         f"'{columns[j]}' runs from {np.nanmin(X[:, j]):.4g} to {np.nanmax(X[:, j]):.4g}, against "
         f"{least[j]:.4g} to {most[j]:.4g}"
-        for j in found[:_MOST_NAMED]
+        for j in outside[:_MOST_NAMED]
     ]
-    more = f"; and {len(found) - _MOST_NAMED} more" if len(found) > _MOST_NAMED else ""
+    more = f"; and {len(outside) - _MOST_NAMED} more" if len(outside) > _MOST_NAMED else ""
     return (
         f"Some new values are far outside the training range: {'; '.join(named)}{more}. Check "
         "their units, and any codes for a missing value."

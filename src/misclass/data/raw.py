@@ -22,9 +22,9 @@ class RawCoder:
     """Picks the sample's columns out of new rows, and changes no value."""
 
     names: Sequence[Hashable]
-    """Of all the table's columns."""
+    """The names of all the table's columns."""
     positions: list[int]
-    """Those that the rule gets."""
+    """The positions of the columns that the rule gets."""
     dtypes: list[Any] | None
     """Their types, or None if the rule gets an array."""
     flat: bool

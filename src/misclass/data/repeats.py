@@ -77,8 +77,8 @@ def duplicate_rows(X: Floats, sources: Sequence[tuple[int, ...]]) -> list[str]:
     n_distinct, n_repeated = len(first), np.count_nonzero(copies > 1)
     if n_distinct > 0.9 * n or n_repeated < _FEWEST_SUBJECTS:
         return []
-    for variable in {source for own in sources for source in own}:
-        columns = [variable in own for own in sources]
+    for variable in {source for raw in sources for source in raw}:
+        columns = [variable in raw for raw in sources]
         without = totals[first] - keys[:, columns].sum(axis=1)[first]
         if n_repeated < 5 * (n_distinct - len(np.unique(without))):
             return []

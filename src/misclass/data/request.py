@@ -20,7 +20,7 @@ class Request:
     """`target` is a column name, an R formula or the labels, and `groups` a name or the values."""
 
     labels: Categories
-    """Of every row, as `groups` are."""
+    """Every row's label, even a missing one. `groups` likewise covers every row."""
     title: str
     terms: list[Term]
 
@@ -39,7 +39,7 @@ class Request:
         self.notes: list[str] = []
         self._read_target(table, target)
         self.rows = np.flatnonzero(self.labels.codes >= 0)
-        """Those that have a label."""
+        """The rows that have a label."""
         if not len(self.rows):
             raise DataError(f"No row has a label in '{self.title}'. Choose the column of classes.")
         if self.rows[0] == 0 and 1 < len(self.rows) == len(self.labels.levels) < len(table) / 2:

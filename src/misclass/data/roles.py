@@ -137,5 +137,5 @@ def _mostly_numbers(levels: list[Any], numbers: list[float | None], counts: Any)
 
 
 def _have_units(levels: list[Any]) -> bool:
-    units = [found[1] for level in levels if (found := _WITH_UNIT.fullmatch(str(level).strip()))]
+    units = [match[1] for level in levels if (match := _WITH_UNIT.fullmatch(str(level).strip()))]
     return 2 * len(units) > len(levels) and len(set(units)) <= _MOST_UNITS

@@ -25,7 +25,7 @@ def coding_state(coder: TableCoder) -> dict[str, Any]:
         "names": [_simple(name, str) for name in coder.names],
         "label_columns": coder.label_columns,
         "had_missing_values": sorted(coder.had_gaps),
-        "terms": [own if isinstance(own, int) else list(map(_part, own)) for own in coder.terms],
+        "terms": [t if isinstance(t, int) else list(map(_part, t)) for t in coder.terms],
         "kept": coder.kept,
     }
 
@@ -64,10 +64,10 @@ def restored_coder(state: dict[str, Any]) -> TableCoder:
     blank = np.full((1, len(names)), np.nan)
     table = Table(pd.DataFrame(blank, columns=pd.Index(names, dtype="object")) if named else blank)
     terms: list[CodedTerm] = [
-        _position(own, table)
-        if isinstance(own, int)
-        else tuple(_restored_part(part, table) for part in own)
-        for own in state["terms"]
+        _position(term, table)
+        if isinstance(term, int)
+        else tuple(_restored_part(part, table) for part in term)
+        for term in state["terms"]
     ]
     columns, sources = names_of(terms, table)
     if () in terms or len(set(columns)) < len(columns):
@@ -106,7 +106,7 @@ def _restored_expression(state: dict[str, Any], table: Table) -> Variable:
             expression.learnt[node] = (
                 (float(learnt["centre"]), float(learnt["spread"]))
                 if "centre" in learnt
-                else {name: dict(enumerate(map(float, own))) for name, own in learnt.items()}
+                else {name: dict(enumerate(map(float, series))) for name, series in learnt.items()}
             )
         # A row with no values meets every function, and so shows any that is not ours.
         expression.evaluate(table, {source: source for source in expression.sources})

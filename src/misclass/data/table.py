@@ -137,8 +137,8 @@ def as_table(data: Any, *, flat_is_row: bool = False) -> Table:
             raise DataError("The rows differ in length. Fill the gaps with NaN.")
         cells = cells[None, :] if flat_is_row else cells[:, None]
     if cells.ndim != 2:
-        found = f"{cells.ndim} dimensions" if cells.ndim else f"a {type(data).__name__}"
-        raise DataError(f"The data must be a DataFrame or an array of rows, not {found}.")
+        given = f"{cells.ndim} dimensions" if cells.ndim else f"a {type(data).__name__}"
+        raise DataError(f"The data must be a DataFrame or an array of rows, not {given}.")
     return Table(cells)
 
 

@@ -45,8 +45,8 @@ def _target(path: AnyPath, inputs: Iterable[AnyPath]) -> Path:
         # An input that is gone, or is no file, cannot be overwritten.
         same = False
         with suppress(OSError, ValueError):
-            found = os.stat(sys.stdin.fileno() if source == "-" else os.path.expanduser(source))
-            same = os.path.samestat(found, target.stat())
+            status = os.stat(sys.stdin.fileno() if source == "-" else os.path.expanduser(source))
+            same = os.path.samestat(status, target.stat())
         if same:
             raise DataError(
                 f"Writing '{path}' would replace the input '{source}'. Name a new file."

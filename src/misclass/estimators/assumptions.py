@@ -42,7 +42,7 @@ def checks(evidence: Evidence) -> list[Check]:
 
 
 def _gaussian_checks(evidence: Evidence) -> Iterator[Check]:
-    """On the complete rows."""
+    """Test for equal means, equal covariances and normality, on the complete rows."""
     sample = evidence.sample
     if evidence.fits is None:
         return

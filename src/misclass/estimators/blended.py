@@ -31,7 +31,7 @@ _TINY = 1e-12
 
 
 class Parts(NamedTuple):
-    """Each is by scope."""
+    """The default estimate and the errors that its interval needs, each for every scope."""
 
     estimate: Estimate
     out_of_bag: Floats

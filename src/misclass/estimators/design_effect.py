@@ -24,7 +24,7 @@ def design_effect(losses: Floats, weights: Floats, groups: Ints) -> float:
 
 
 def effective_size(evidence: Evidence, scope: int = 0) -> float:
-    """For the overall error, which is scope 0, or for a class's."""
+    """The number of independent rows that would estimate this scope's error as precisely."""
     sample, scopes = evidence.sample, evidence.scopes
     size = float(sample.sizes[scope - 1]) if scope else scopes.kish_size
     if sample.groups is None:

@@ -31,7 +31,7 @@ class Estimate:
 
     @classmethod
     def fixed(cls, errors: Floats, note: str = "") -> "Estimate":
-        """For an estimator that draws nothing at random."""
+        """An estimate with no Monte Carlo error, because nothing was drawn at random."""
         return cls(errors, errors * 0, note)
 
     @classmethod

@@ -108,7 +108,7 @@ class Evidence:
         return self.scopes.rates(self.refitter.predicted != self.sample.y)
 
     def scheme(self, sampling: str | None = None) -> Scheme:
-        """By default, of the kind that the options name."""
+        """How rows are drawn under this kind of sampling, which by default is the user's."""
         mixture = (sampling or self.settings.sampling) == "mixture"
         return self._scheme.unstratified() if mixture else self._scheme
 

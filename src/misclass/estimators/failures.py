@@ -11,7 +11,7 @@ _EXAMPLES = 8
 
 
 def cause_of_failures(refitter: Refitter, valid: Bools, reason: str, plan: Plan) -> Cause:
-    """`reason` is what the rule itself said, if anything."""
+    """The commonest cause, and its remedy. `reason` is what the rule itself said, if anything."""
     sample, counts = refitter.sample, _examples(plan, valid)
     absent = (np.eye(len(sample.classes))[sample.y].T @ counts == 0).sum(axis=1)
     if absent.sum() > counts.shape[1] / 2:
@@ -24,11 +24,11 @@ def cause_of_failures(refitter: Refitter, valid: Bools, reason: str, plan: Plan)
 
 def _examples(plan: Plan, valid: Bools) -> Ints:
     """The counts of the first resamples that failed."""
-    wanted, found, start = np.flatnonzero(~valid)[:_EXAMPLES], [], 0
+    wanted, failed, start = np.flatnonzero(~valid)[:_EXAMPLES], [], 0
     for batch in plan.batches():
         counts = batch.counts()
-        found.append(counts[:, np.isin(start + np.arange(counts.shape[1]), wanted)])
+        failed.append(counts[:, np.isin(start + np.arange(counts.shape[1]), wanted)])
         start += counts.shape[1]
         if start > wanted[-1]:
             break
-    return np.hstack(found)
+    return np.hstack(failed)

@@ -21,7 +21,7 @@ class NormalFit(NamedTuple):
     misses: Floats
     """Each row's miss, moved so that a class's mean is its normal tail."""
     trust: Floats
-    """For each class, from 0 to 1."""
+    """How far each class's margins look normal, from 0 to 1."""
 
 
 def margins(evidence: Evidence) -> Floats | None:
@@ -29,29 +29,29 @@ def margins(evidence: Evidence) -> Floats | None:
     scores, sample = evidence.refitter.decision_values(), evidence.sample
     if scores is None:
         return None
-    own = np.arange(len(sample.classes)) == sample.y[:, None]
+    is_true = np.arange(len(sample.classes)) == sample.y[:, None]
     with np.errstate(invalid="ignore"):  # infinite scores
-        return scores[own] - np.where(own, -np.inf, scores).max(axis=1)
+        return scores[is_true] - np.where(is_true, -np.inf, scores).max(axis=1)
 
 
 def normal_fit(evidence: Evidence) -> NormalFit:
-    sample, found = evidence.sample, margins(evidence)
+    sample, row_margins = evidence.sample, margins(evidence)
     wrong = evidence.refitter.predicted != sample.y
     misses, usable = wrong.astype(float), np.zeros(len(sample.classes))
     # The test of normality, on which the trust rests, assumes independent rows.
-    if sample.groups is not None or found is None or not np.isfinite(found).all():
+    if sample.groups is not None or row_margins is None or not np.isfinite(row_margins).all():
         return NormalFit(misses, usable)
     # A classifier with a threshold of its own does not decide by the sign of its scores.
-    if (np.where(wrong, found, -found) > TIE).any():
+    if (np.where(wrong, row_margins, -row_margins) > TIE).any():
         return NormalFit(misses, usable)
     misfits = []
     for k in np.flatnonzero(sample.sizes >= _FEWEST_ROWS):
         rows = sample.y == k
-        own = found[rows] / (np.abs(found[rows]).max() or 1)
-        centre, spread = own.mean(), own.std()
+        scaled = row_margins[rows] / (np.abs(row_margins[rows]).max() or 1)
+        centre, spread = scaled.mean(), scaled.std()
         if spread < 1e-9:
             return NormalFit(wrong.astype(float), usable * 0)
-        misfits.append(anderson_darling((own - centre) / own.std(ddof=1)))
+        misfits.append(anderson_darling((scaled - centre) / scaled.std(ddof=1)))
         misses[rows] = moved_to(misses[rows], misses[rows].mean(), ndtr(-centre / spread))
         usable[k] = 1
     misfit = sum(misfits) / max(len(misfits), 1)

@@ -49,26 +49,26 @@ def apparent_bias(evidence: Evidence) -> dict[str, Floats]:
     tally = evidence.bootstrap()
     if len(tally.section_of) < 2:
         raise NotApplicable(f"needs two resamples or more. Raise {argument_name('n_resamples')}.")
-    own = _on_drawn_rows(evidence, tally)
+    on_drawn = _on_drawn_rows(evidence, tally)
     on_sample = evidence.scopes.from_classes(tally.resamples.wrong.T / evidence.sample.sizes)
     return {
         "apparent": evidence.apparent,
-        "bias": (own - on_sample).mean(axis=0),
-        "mse": np.square(own - on_sample).mean(axis=0),
-        "mse_lower_bound": (own - on_sample).var(axis=0, ddof=1),
+        "bias": (on_drawn - on_sample).mean(axis=0),
+        "mse": np.square(on_drawn - on_sample).mean(axis=0),
+        "mse_lower_bound": (on_drawn - on_sample).var(axis=0, ddof=1),
         "expected_error": on_sample.mean(axis=0),
-        "optimal_error": np.clip(2 * evidence.apparent - own.mean(axis=0), 0, 1),
+        "optimal_error": np.clip(2 * evidence.apparent - on_drawn.mean(axis=0), 0, 1),
     }
 
 
 def double(evidence: Evidence) -> Estimate:
     first, plan = evidence.bootstrap(), evidence.plan()
     job = partial(_second_level, evidence.refitter, evidence.scheme())
-    found = evidence.run(job, plan, "Double bootstrap")
+    batches = evidence.run(job, plan, "Double bootstrap")
     # Only the first level is balanced, and the second's noise is most of the Monte Carlo error.
-    on_parent, on_own = Tally.of_each(found, 2, balanced=False)
-    evidence.require_fits(on_own.valid, on_own.reason, kind="second resamples")
-    second = _mean_on_drawn_rows(evidence, on_parent) - _mean_on_drawn_rows(evidence, on_own)
+    on_parent, on_second = Tally.of_each(batches, 2, balanced=False)
+    evidence.require_fits(on_second.valid, on_second.reason, kind="second resamples")
+    second = _mean_on_drawn_rows(evidence, on_parent) - _mean_on_drawn_rows(evidence, on_second)
     return Estimate.of_replicas(evidence.apparent + 2 * _optimism(evidence, first) - second, first)
 
 

@@ -114,5 +114,5 @@ def _is_balanced_as(evidence: Evidence, tally: Tally, sampling: str) -> bool:
         strata = evidence.scheme("separate").strata
         if len(strata) == 1:  # The two kinds of sampling are then the same.
             return tally.balanced
-        keeps_sizes = all((by_group[:, own].sum(axis=1) == len(own)).all() for own in strata)
+        keeps_sizes = all((by_group[:, units].sum(axis=1) == len(units)).all() for units in strata)
     return tally.balanced and keeps_sizes == (sampling == "separate")

@@ -56,7 +56,7 @@ class Panel:
         self.sample, self.scopes = sample, Scopes(sample, _agreed_prevalence(rules))
         self.members = {name: Member(alone, sample, self.scopes) for name, alone in rules.items()}
         self.first = next(iter(self.members.values()))
-        self.measure = {own.name: own for own in self.first.settings.measures}[measure]
+        self.measure = {known.name: known for known in self.first.settings.measures}[measure]
         refitters, plan = [alone.refitter for alone in rules.values()], self.first.plan()
         with refusing("The comparison"):
             for member in self.members.values():
@@ -95,7 +95,7 @@ class Panel:
         )
 
     def half_width(self, first: str, second: str, level: float) -> float:
-        """Of the interval for the difference between two fitted rules on new rows."""
+        """Half the width of the interval for the difference between two rules on new rows."""
         if self.measure.name == "error":
             variance = self._error_variance(first, second)
         else:
@@ -114,7 +114,7 @@ class Panel:
 
 
 def difference_variance(gaps: Floats, discordance: Floats, weights: Floats, size: float) -> float:
-    """Of the estimated difference in error, less the true one.
+    """The variance of the estimated difference in error, less the true one.
 
     For each row, `gaps` is the difference between the two out-of-bag error rates, and `discordance`
     is how often just one rule misclassified it. The gaps' variance is the rules' steady
@@ -130,7 +130,7 @@ def difference_variance(gaps: Floats, discordance: Floats, weights: Floats, size
 def _agreed_prevalence(rules: Mapping[str, Evidence]) -> Floats | None:
     scopes = [alone.scopes for alone in rules.values()]
     agreed = all(
-        not own.pooled and np.allclose(own.prevalence, scopes[0].prevalence) for own in scopes
+        not other.pooled and np.allclose(other.prevalence, scopes[0].prevalence) for other in scopes
     )
     return scopes[0].prevalence if agreed else None
 
@@ -141,12 +141,12 @@ def _refit_together(
     counts, sample = batch.counts(), refitters[0].sample
     needs = Needs.CLASSES if measuring is None else measuring.needs
     refits = [refitter.refit(counts, batch.seed, needs=needs) for refitter in refitters]
-    valid = np.logical_and.reduce([own.valid for own in refits])
+    valid = np.logical_and.reduce([refit.valid for refit in refits])
     status = np.where(valid, Status.FITTED, Status.FAILED)
     tallies = [
-        tally_batch(counts, replace(own, status=status), sample, measuring) for own in refits
+        tally_batch(counts, replace(refit, status=status), sample, measuring) for refit in refits
     ]
     tested = (counts == 0) & valid
-    wrong = [(own.classes != sample.y[:, None]) & tested for own in refits]
+    wrong = [(refit.classes != sample.y[:, None]) & tested for refit in refits]
     discords = np.array([np.count_nonzero(a ^ b, axis=1) for a, b in combinations(wrong, 2)])
-    return tallies, [int(np.count_nonzero(~own.valid)) for own in refits], discords
+    return tallies, [int(np.count_nonzero(~refit.valid)) for refit in refits], discords

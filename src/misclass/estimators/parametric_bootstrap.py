@@ -30,8 +30,8 @@ def parametric_bootstrap(evidence: Evidence, unequal: bool = False) -> Estimate:
     tasks = zip(widths, batch_seeds(stream(settings.seed, "parametric"), len(widths)), strict=True)
     job = partial(_errors_of_draws, evidence.refitter, evidence.scopes, population)
     gil, seconds = evidence.refitter.releases_gil, size * evidence.refitter.seconds_per_fit
-    found = settings.engine.run(job, tasks, len(widths), gil, "Parametric bootstrap", seconds)
-    errors, valid = stacked(found)
+    batches = settings.engine.run(job, tasks, len(widths), gil, "Parametric bootstrap", seconds)
+    errors, valid = stacked(batches)
     evidence.require_fits(valid, kind="Gaussian resamples")
     covariances = "a covariance for each class" if population.quadratic else "one covariance"
     return Estimate.of_draws(errors[valid], f"Gaussian classes with {covariances}.")

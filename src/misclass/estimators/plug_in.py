@@ -112,4 +112,4 @@ def _combined_variances(fits: Fits, sample: Sample, counts: Floats, means: Float
     if not on_complete.quadratic:
         squares, having = squares.sum(axis=1, keepdims=True), having.sum(axis=1, keepdims=True)
     variances = squares * reciprocal(having)
-    return np.stack([Diagonal(own).matrix() for own in variances.swapaxes(0, 1)], axis=1)
+    return np.stack([Diagonal(pool).matrix() for pool in variances.swapaxes(0, 1)], axis=1)

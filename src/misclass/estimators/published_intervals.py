@@ -60,12 +60,12 @@ def _outer_folds(evidence: Evidence, weights: Floats) -> Iterator[tuple[float, f
     """For each: the mean inner loss, its own mean loss, and the variance of the latter."""
     for folds, wrong in zip(*evidence.once("nested", partial(_refit, evidence)), strict=True):
         for k in range(_FOLDS):
-            own = weights * (folds == k)
-            if (count := np.count_nonzero(own)) < 2:
+            fold = weights * (folds == k)
+            if (count := np.count_nonzero(fold)) < 2:
                 raise NotApplicable(f"needs two rows in each of {_FOLDS} folds. Use 'wilson'.")
-            mean = np.average(wrong[k], weights=own)
-            variance = np.square(own / own.sum() * (wrong[k] - mean)).sum() * count / (count - 1)
-            yield np.average(wrong[k], weights=weights - own), mean, variance
+            mean = np.average(wrong[k], weights=fold)
+            variance = np.square(fold / fold.sum() * (wrong[k] - mean)).sum() * count / (count - 1)
+            yield np.average(wrong[k], weights=weights - fold), mean, variance
 
 
 def _refit(evidence: Evidence) -> tuple[Ints, Bools]:

@@ -20,24 +20,24 @@ _VALUES_AT_ONCE = 2**22
 def smoothed(evidence: Evidence) -> Estimate:
     """Glick's smoothed count, with the normal kernel and the width of Snapinn and Knoke."""
     evidence.require_rows_to_spare()
-    sample, found = evidence.sample, margins(evidence)
-    if found is None:
+    sample, row_margins = evidence.sample, margins(evidence)
+    if row_margins is None:
         raise NotApplicable("needs a rule with decision_function or predict_proba. Use '632+'.")
     n, sizes = len(sample.y), sample.sizes
     p = sample.X.shape[1] if evidence.fits is None else int(evidence.fits.gaussians[0].rank[0])
     if n <= p + 3:
         raise NotApplicable(f"needs over {p + 3} rows for {p} variables. Use 'bolstered'.")
     # For the linear rule with two classes, the margins' pooled spread is D.
-    residuals = found - (evidence.scopes.class_totals(found) / sizes)[sample.y]
+    residuals = row_margins - (evidence.scopes.class_totals(row_margins) / sizes)[sample.y]
     spread = np.sqrt(np.square(residuals).sum() / (n - len(sizes)))
     widths = np.sqrt(((p + 2) * (sizes - 1) + (n - sizes - 1)) / (sizes * (n - p - 3)))
-    misses = _normal_misses(evidence, found, spread * widths[sample.y])
+    misses = _normal_misses(evidence, row_margins, spread * widths[sample.y])
     return Estimate.fixed(evidence.scopes.rates(misses))
 
 
-def _normal_misses(evidence: Evidence, found: Floats, spreads: Floats) -> Floats:
+def _normal_misses(evidence: Evidence, row_margins: Floats, spreads: Floats) -> Floats:
     counted = evidence.refitter.predicted != evidence.sample.y
-    return np.where(spreads > 0, ndtr(-ratio(found, spreads)), counted)
+    return np.where(spreads > 0, ndtr(-ratio(row_margins, spreads)), counted)
 
 
 def bolstered(evidence: Evidence) -> Estimate:
@@ -51,9 +51,9 @@ def bolstered(evidence: Evidence) -> Estimate:
         return _bolstered_by_drawing(evidence, widths[:, None] * units)
     for observed, rows in sample.patterns:
         widths[rows] *= np.linalg.norm(_slopes(fits, observed) * units)
-    found = margins(evidence)
-    assert found is not None
-    return Estimate.fixed(evidence.scopes.rates(_normal_misses(evidence, found, widths)))
+    row_margins = margins(evidence)
+    assert row_margins is not None
+    return Estimate.fixed(evidence.scopes.rates(_normal_misses(evidence, row_margins, widths)))
 
 
 def _within_class_spread(evidence: Evidence) -> Floats:

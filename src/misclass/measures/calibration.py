@@ -16,10 +16,10 @@ _ANY_NUMBER = (-np.inf, np.inf)
 
 
 def _coefficient(outcomes: Outcomes, fit_slope: bool) -> Floats:
-    positive, found = outcomes.estimand.positive, np.empty((3, outcomes.counts.shape[1]))
+    positive, fitted = outcomes.estimand.positive, np.empty((3, outcomes.counts.shape[1]))
     odds, weights = outcomes.scores.of_class(positive), outcomes.class_weights
-    kernel.calibrate(odds, outcomes.counts, outcomes.labels, weights, positive, fit_slope, found)
-    return found
+    kernel.calibrate(odds, outcomes.counts, outcomes.labels, weights, positive, fit_slope, fitted)
+    return fitted
 
 
 def slope(outcomes: Outcomes) -> Floats:

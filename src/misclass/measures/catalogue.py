@@ -59,7 +59,7 @@ def chosen_measures(given: Any, sample: Sample, estimand: Estimand) -> tuple[Mea
     for item in [given] if isinstance(given, str) or not np.iterable(given) else given:
         if isinstance(item, Mapping):
             chosen |= {
-                name: _own(name, function, sample, estimand) for name, function in item.items()
+                name: _checked(name, function, sample, estimand) for name, function in item.items()
             }
         elif callable(item):
             raise DataError("A measure of your own needs a name. Give {'name': function}.")
@@ -85,7 +85,7 @@ def named_positive(classes: NDArray[Any], positive: int, measures: Sequence[Meas
     return classes.tolist()[positive] if needed else None
 
 
-def _own(name: Any, function: Any, sample: Sample, estimand: Estimand) -> Measure:
+def _checked(name: Any, function: Any, sample: Sample, estimand: Estimand) -> Measure:
     if not isinstance(name, str) or not callable(function):
         raise DataError(
             f"measures maps {name!r} to {function!r}. It must map a name to a function "
@@ -113,12 +113,12 @@ def cost_matrix(given: Any, classes: NDArray[Any]) -> Floats:
         )
     if not isinstance(given, pd.DataFrame):
         return costs
-    for axis, own in enumerate(given.axes):
-        if set(own) == set(labels):
-            costs = costs.take([list(own).index(label) for label in labels], axis=axis)
-        elif list(own) != list(range(len(labels))):  # That is how pandas numbers an unnamed axis.
+    for axis, names in enumerate(given.axes):
+        if set(names) == set(labels):
+            costs = costs.take([list(names).index(label) for label in labels], axis=axis)
+        elif list(names) != list(range(len(labels))):  # That is how pandas numbers an unnamed axis.
             raise DataError(
-                f"costs is labelled {listed(own)}, but the classes are {listed(labels)}. "
+                f"costs is labelled {listed(names)}, but the classes are {listed(labels)}. "
                 "Label its rows and columns with the classes."
             )
     return costs

@@ -26,13 +26,13 @@ class _Function:
 
     def __call__(self, outcomes: Outcomes) -> Floats:
         labels, probabilities = self._arguments(outcomes)
-        found, every_row = np.full((3, len(probabilities)), np.nan), np.arange(len(labels))
+        values, every_row = np.full((3, len(probabilities)), np.nan), np.arange(len(labels))
         for fit in np.flatnonzero(outcomes.scores.scored):
             counts = outcomes.counts[:, fit]
             for way, rows in enumerate([every_row.repeat(counts), counts == 0, every_row]):
                 weights = outcomes.class_weights[way, outcomes.labels[rows], fit]
-                found[way, fit] = self._attempt(labels[rows], probabilities[fit, rows], weights)
-        return found
+                values[way, fit] = self._attempt(labels[rows], probabilities[fit, rows], weights)
+        return values
 
     def by_chance(self, fit: Outcomes) -> float:
         """The mean as the labels are shifted along the rows, so that each meets every row."""

@@ -39,7 +39,7 @@ def _by_chance(loss: Loss, fit: Outcomes) -> float:
     """Efron and Tibshirani's γ: the mean loss if each row's scores met each row's label."""
     g = fit.estimand.n_classes
     losses = (loss(fit.scores, np.full_like(fit.labels, k), g) for k in range(g))
-    return float(fit.shares @ [fit.mean(own)[0, 0] for own in losses])
+    return float(fit.shares @ [fit.mean(by_row)[0, 0] for by_row in losses])
 
 
 def _mean_loss(name: str, title: str, loss: Loss, most: float) -> Measure:

@@ -39,7 +39,7 @@ class Outcomes:
     estimand: Estimand
 
     def class_sums(self, values: Floats) -> Floats:
-        """From rows × resamples to weightings × classes × resamples."""
+        """Sum rows × resamples values within each class: weightings × classes × resamples."""
         sums = np.zeros((3, self.estimand.n_classes, self.counts.shape[1]))
         kernel.sum_by_class(np.ascontiguousarray(values, float), self.counts, self.labels, sums)
         return sums
@@ -62,7 +62,7 @@ class Outcomes:
         return self.sizes[2, :, 0] * self.class_weights[2, :, 0]
 
     def mean(self, losses: Floats) -> Floats:
-        """From rows × resamples to weightings × resamples."""
+        """Average rows × resamples losses under each weighting: weightings × resamples."""
         return (self.class_sums(losses) * self.class_weights).sum(axis=1)
 
     @cached_property
@@ -78,7 +78,7 @@ class Outcomes:
 class Measure:
     name: str
     title: str
-    """As a sentence has it."""
+    """Its name in words, for use inside a sentence."""
     compute: Callable[[Outcomes], Floats]
     """Gives weightings × resamples, with NaN where the weighted rows do not define it."""
     needs: Needs
@@ -104,11 +104,11 @@ class Measure:
 
 
 def of_one_fit(scores: Scores, labels: Ints, estimand: Estimand) -> Outcomes:
-    """Every row counts once."""
+    """The outcomes of a single fit, in which every row counts once."""
     return Outcomes(scores, labels, np.ones((len(labels), 1), np.uint16), estimand)
 
 
 def value(measure: Measure, fit: Outcomes) -> float:
-    """Of one fit."""
+    """The measure of a single fit on all its rows, or NaN if the fit gave no scores."""
     usable = measure.needs == Needs.CLASSES or fit.scores.scored[0]
     return float(measure.compute(fit)[0, 0]) if usable else np.nan

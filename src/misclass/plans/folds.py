@@ -21,8 +21,9 @@ def fold_plan(strata: list[Ints], n_folds: int, n_repeats: int, seed: int) -> Pl
     def batches() -> Iterator[Batch]:
         rng = stream(seed, f"{n_folds} folds")
         for start in starts:
-            own, spare = batch_seeds(rng, 2)
-            yield Batch(partial(_folds, strata, n_folds, min(step, n_repeats - start), own), spare)
+            shuffle, spare = batch_seeds(rng, 2)
+            counts = partial(_folds, strata, n_folds, min(step, n_repeats - start), shuffle)
+            yield Batch(counts, spare)
 
     return Plan(n_folds * n_repeats, len(starts), batches)
 

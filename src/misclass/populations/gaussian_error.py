@@ -80,19 +80,19 @@ def _terms(
     the true means on those columns, relative to its origin."""
     for weight, part, fit in fits.terms(observed):
         used = observed & part.scored
-        own = used[part.fitted]
-        if own.any():
-            origin = np.broadcast_to(truth.origin, used.shape)[used] - fit.origin[own]
-            yield weight, fit, used, own, truth.means[:, :, used] + origin
+        view = used[part.fitted]
+        if view.any():
+            origin = np.broadcast_to(truth.origin, used.shape)[used] - fit.origin[view]
+            yield weight, fit, used, view, truth.means[:, :, used] + origin
 
 
 def _linear_errors(fits: Fits, truth: Moments, observed: Bools) -> Floats:
     n_fits, g = fits.priors.shape
     slopes = np.zeros((n_fits, g, len(observed)))
     scores = np.repeat(fits.offsets[:, None], g, axis=1)  # at each true mean, for each class
-    for weight, fit, used, own, centres in _terms(fits, truth, observed):
-        means = fit.means[:, :, own]
-        solved = weight[:, None, None] * fit.inverses(own)[0].solve(means)
+    for weight, fit, used, view, centres in _terms(fits, truth, observed):
+        means = fit.means[:, :, view]
+        solved = weight[:, None, None] * fit.inverses(view)[0].solve(means)
         slopes[:, :, used] += solved
         scores += centres @ solved.mT - np.einsum("bgp,bgp->bg", solved, means)[:, None] / 2
     true = np.arange(g)[:, None]
@@ -112,13 +112,13 @@ def _quadratic_terms(fits: Fits, truth: Moments, observed: Bools) -> Iterator[_F
     """Each discriminant's weighted log likelihood ratio for the second class, in one same z."""
     p = int(observed.sum())
     roots = _roots(truth.covariances[..., observed, :][..., observed])
-    for weight, fit, used, own, centres in _terms(fits, truth, observed):
+    for weight, fit, used, view, centres in _terms(fits, truth, observed):
         # In homogeneous coordinates: a row less a fitted mean is (z, 1) times these p + 1 lines.
-        lines = np.empty((len(weight), 2, p + 1, int(own.sum())))
+        lines = np.empty((len(weight), 2, p + 1, int(view.sum())))
         lines[:, :, :p] = roots[..., used[observed], :].mT
         total = np.zeros((len(weight), 2, p + 1, p + 1))
-        for k, inverse in enumerate(fit.inverses(own)):
-            lines[:, :, p] = centres - fit.means[:, k, None][:, :, own]
+        for k, inverse in enumerate(fit.inverses(view)):
+            lines[:, :, p] = centres - fit.means[:, k, None][:, :, view]
             solved = inverse.solve(lines.reshape(len(weight), 2 * (p + 1), -1))
             deviance = solved.reshape(lines.shape) @ lines.mT
             deviance[:, :, p, p] += inverse.log_det[:, None]

@@ -82,7 +82,7 @@ class Grouped:
         require_room(len(labels) * max(self._rows), p)
         groups = np.arange(len(labels)).repeat(generator.choice(self._rows, len(labels)))
         y = normal._labels(len(groups), generator) if self._crossed else labels[groups]
-        shared, own = (generator.standard_normal((n, p)) for n in (len(labels), len(y)))
-        noise = np.sqrt(self._correlation) * shared[groups] + np.sqrt(1 - self._correlation) * own
+        shared, apart = (generator.standard_normal((n, p)) for n in (len(labels), len(y)))
+        noise = np.sqrt(self._correlation) * shared[groups] + np.sqrt(1 - self._correlation) * apart
         X = normal._rows(noise, y)
         return self.population._reshape(X, y, generator) if shaped else X, y, groups

@@ -28,7 +28,7 @@ def orthant_miss(means: Floats, covariances: Floats) -> Floats:
 
 
 def _bivariate_miss(h: Floats, k: Floats, correlation: Floats) -> Floats:
-    """In closed form, by Owen's T function."""
+    """`orthant_miss` for two standardised margins, in closed form by Owen's T function."""
     # The formula is continuous, but divides by each of these.
     h, k = np.where(np.abs(h) < 1e-100, 1e-100, h), np.where(np.abs(k) < 1e-100, 1e-100, k)
     root = np.sqrt(np.maximum(1 - correlation**2, 1e-100))

@@ -31,7 +31,7 @@ def expected_out_of_bag(setting: Setting, method: str) -> float:
         )
     s0, s1, weights = _resamples(setting)
     total = 0.0
-    for share, own, other, variances in (
+    for share, s_true, s_other, variances in (
         (setting.prevalence, s0, s1, setting.variances),
         (1 - setting.prevalence, s1, s0, setting.variances[::-1]),
     ):
@@ -44,7 +44,7 @@ def expected_out_of_bag(setting: Setting, method: str) -> float:
         )
         # The three-moment form is cheap, and has kinks that no polynomial follows.
         direct = method != "exact" or len(weights) <= len(_GRID) ** 2
-        errors = error(own, other) if direct else _interpolated(error, own, other)
+        errors = error(s_true, s_other) if direct else _interpolated(error, s_true, s_other)
         total += share * float(weights @ errors)
     return total
 

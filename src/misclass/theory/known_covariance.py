@@ -30,10 +30,10 @@ def new_row_error(
 
     For the sample's own rule s_i = 1/n_i. For a resample it is Σ count² / (Σ count)².
     """
-    own, other = s0 * variances[0], s1 * variances[1]
-    spread = own + other
+    noise0, noise1 = s0 * variances[0], s1 * variances[1]
+    spread = noise0 + noise1
     return _positive_product(
-        distance, spread, spread + 4 * variances[0], own - other, n_features, method
+        distance, spread, spread + 4 * variances[0], noise0 - noise1, n_features, method
     )
 
 

@@ -92,7 +92,7 @@ cdef struct Discriminant:
 
 
 cdef inline Py_ssize_t moments_size(const Discriminant* d) noexcept nogil:
-    """Cells × moments."""
+    """The number of moments in one fit, over all its cells."""
     return <Py_ssize_t>d.n_patterns * d.g * d.n_moments
 
 

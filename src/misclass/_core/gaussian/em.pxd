@@ -78,7 +78,7 @@ cdef inline void add_expected(Discriminant* d, int pool, vec count) noexcept nog
 
 
 cdef inline int expect(Discriminant* d, int pool, vec moving) except -1 nogil:
-    """The E step: fill the workspace's `shifts` and `scatter`."""
+    """The E step: find the expected sums (`shifts`) and products (`scatter`) for the M step."""
     cdef const vec* covariance = d.covariances + pool * d.square
     cdef bint has_precision = d.structure == CIRCULANT and invert_circulant(d, covariance, moving)
     cdef vec count

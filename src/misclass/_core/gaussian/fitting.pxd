@@ -27,7 +27,7 @@ cdef inline void pool_mirrored(Discriminant* d, vec* variances) noexcept nogil:
 
 
 cdef inline vec own_shrinkage(Discriminant* d, const vec* scatter, vec degrees) noexcept nogil:
-    """That of `shrinkage="auto"`, which rules/gaussian/shrinkage.py explains."""
+    """The shrinkage that "auto" chooses for this scatter. See rules/gaussian/shrinkage.py."""
     cdef vec* scales = d.scratch[0]
     cdef vec signal = splat(0), n_varying = splat(0), noise, product
     cdef int i, j

@@ -138,7 +138,7 @@ cdef int refit_strip(Rule* rule, StripCounts counts, Output out, Py_ssize_t colu
 cdef int refit_without_rows(
     Rule* rule, const int32_t* rows, int n_rows, bint own, Output out, Py_ssize_t column
 ) except -1 nogil:
-    """Each lane leaves out one of the rows."""
+    """Fit the rule without each of these rows, one in each lane, and write the outcomes."""
     cdef const Discriminant* d = &rule.parts[0]
     cdef int[LANES] cells
     cdef int cell = 0, number, k

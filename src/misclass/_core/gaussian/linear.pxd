@@ -11,7 +11,7 @@ from misclass._core.support.effort cimport spend
 
 
 cdef inline vec* coefficients_of(const Rule* rule, int pattern, int k) noexcept nogil:
-    """Those of score k: the intercept and then each part's slopes, each for a whole strip."""
+    """Where score k's intercept, and then each part's slopes, are kept for a whole strip."""
     cdef Py_ssize_t number = pattern * n_scores(&rule.parts[0]) + k
     return rule.coefficients + number * rule.n_coefficients * STRIP_VECS
 
@@ -22,7 +22,10 @@ cdef inline Py_ssize_t slopes_at(const Rule* rule, int part) noexcept nogil:
 
 
 cdef inline int keep_coefficients(Rule* rule, int v) except -1 nogil:
-    """Keep those of the fits in hand, which are vec `v` of the strip."""
+    """Store the intercepts and slopes of the LANES fits just made, as group `v` of their strip.
+
+    The next fits overwrite them, and the rows are scored only once the whole strip is fitted.
+    """
     cdef Discriminant* d
     cdef vec* kept
     cdef vec weight
@@ -64,7 +67,7 @@ cdef inline void score_tile(
 cdef inline int write_linear_strip(
     const Rule* rule, int n_resamples, Output out, Py_ssize_t column
 ) except -1 nogil:
-    """The strip goes to the results' columns from `column` on."""
+    """Classify every row under each stored fit, into the results' columns from `column` on."""
     cdef const Discriminant* d = &rule.parts[0]
     cdef vec* scores = rule.scores
     cdef int g = d.g, pattern, start, end, tile, k, i, v

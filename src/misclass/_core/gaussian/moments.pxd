@@ -64,7 +64,7 @@ cdef inline int even_chunk(int n_rows) noexcept nogil:
 
 
 cdef inline int sum_strip(Discriminant* d, StripCounts counts) except -1 nogil:
-    """Fill `d.strip`."""
+    """Sum each cell's moments in each resample of a strip, into `d.strip`, for the fits to use."""
     cdef vec* weights = d.chunk
     cdef double* panel = <double*>(d.chunk + CHUNK * STRIP_VECS)
     cdef const uint16_t* line
@@ -95,7 +95,7 @@ cdef inline int sum_strip(Discriminant* d, StripCounts counts) except -1 nogil:
 
 
 cdef inline int sum_whole_sample(Discriminant* d) except -1 nogil:
-    """Fill `d.whole_sample`. Here the lanes hold rows."""
+    """Sum the whole sample's moments, from which leave-one-out subtracts rows. Lanes hold rows."""
     cdef const double* left
     cdef const double* right
     cdef vec parts

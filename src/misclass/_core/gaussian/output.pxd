@@ -64,7 +64,7 @@ cdef inline void write_row(
 
 
 cdef inline int write_every_row(Rule* rule, Output out, Py_ssize_t column) except -1 nogil:
-    """The lanes go to the results' columns from `column` on."""
+    """Classify every row under the LANES current fits, into the results from `column` on."""
     cdef const Discriminant* d = &rule.parts[0]
     cdef int pattern, start, end, n_rows, i
     for pattern in range(d.n_patterns):

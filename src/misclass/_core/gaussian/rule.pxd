@@ -35,7 +35,7 @@ cdef struct Rule:
 
 
 cdef inline int fit_rule(Rule* rule) except -1 nogil:
-    """Fit to each part's moments."""
+    """Fit each discriminant to its moments, then find the weight and offsets that scoring needs."""
     cdef vec[2] sizes, distances
     distances[0] = distances[1] = splat(0)
     cdef Discriminant* d
@@ -84,7 +84,7 @@ cdef inline vec offset_of(const Rule* rule, int k) noexcept nogil:
 
 
 cdef inline int first_part(const Rule* rule, int pattern) noexcept nogil:
-    """The parts from this one on score the pattern. W_x does so only if the rows have its block."""
+    """The first part that scores this pattern. W_x is skipped for rows that lack its block."""
     return 0 if rule.has_block[pattern] else rule.n_parts - 1
 
 
@@ -95,7 +95,7 @@ cdef inline vec weight_of(const Rule* rule, int part, int pattern) noexcept nogi
 
 
 cdef inline int score_rows(Rule* rule, int pattern, int start, int n_rows) except -1 nogil:
-    """Fill `rule.scores` for up to a chunk of sorted rows, all of this pattern."""
+    """Score up to a chunk of one pattern's sorted rows into `rule.scores`, to be classified."""
     cdef Discriminant* d
     cdef int i, k, part
     for k in range(n_scores(&rule.parts[0])):
@@ -109,7 +109,7 @@ cdef inline int score_rows(Rule* rule, int pattern, int start, int n_rows) excep
 
 
 cdef inline vec status_of(const Rule* rule) noexcept nogil:
-    """Ask after the rows are scored, because a further view can raise a doubt."""
+    """Each fit's status. Call it after scoring, because a further view can raise a doubt."""
     cdef const Discriminant* first = &rule.parts[0]
     cdef const Discriminant* last = &rule.parts[rule.n_parts - 1]
     cdef vec status = choose(first.doubtful + last.doubtful, splat(DOUBTFUL), splat(FITTED))

@@ -58,7 +58,10 @@ cdef inline vec within_scatter(
     vec* means,  # OUT: classes × p
     vec* scatter,  # OUT
 ) noexcept nogil:
-    """Of the first `size` columns, in the patterns up to the last. Returns the number of rows."""
+    """Find the class means and the scatter about them, and return the number of rows.
+
+    It takes the first `size` columns, in the patterns up to `last_pattern`, which all have them.
+    """
     cdef vec* sums = d.scratch[0]
     cdef vec* row
     cdef const vec* products

@@ -66,7 +66,7 @@ cdef inline void multiply_out(
 
 
 cdef inline vec not_positive_definite(Conditional* c, const vec* covariance) noexcept nogil:
-    """The mask of such lanes. A column with no variance is set aside, here and throughout."""
+    """Mask the lanes that are not positive definite on the columns that have any variance."""
     cdef vec found = splat(0), varies
     cdef int j
     factorise(&c.whole, covariance, c.every_column, c.p, 0)

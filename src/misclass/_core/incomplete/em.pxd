@@ -69,7 +69,7 @@ cdef inline void sum_observed(Problem* e) noexcept nogil:
 
 
 cdef inline int expect(Problem* e, const vec* current, vec moving) except -1 nogil:
-    """The E step, which fills `expected_sums`."""
+    """The E step: sum the missing values' expected moments into `expected_sums`, for the M step."""
     cdef Conditional* c = &e.conditional
     cdef const double* row
     cdef const vec* means
@@ -175,7 +175,7 @@ cdef inline int iterate(
     Problem* e, vec moving,
     vec* stalled,  # OUT: the mask of the lanes that did not converge
 ) except -1 nogil:
-    """From `iterates[0]`, where the result is left."""
+    """Take EM's steps until they settle. `iterates[0]` holds the start, and then the result."""
     cdef bint has_prior = not any_lane(moving * above(splat(1e-300), e.shrinkage))
     cdef vec length, earlier = splat(1), hopeless
     cdef int n_steps = 0, k

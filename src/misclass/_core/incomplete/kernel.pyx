@@ -41,7 +41,7 @@ cdef inline void gather(
     const double[:, ::1] by_resample, Py_ssize_t group, Py_ssize_t start, Py_ssize_t size,
     vec* found,  # OUT
 ) noexcept nogil:
-    """Some entries of a group of LANES resamples. Spare lanes repeat the last resample."""
+    """Load entries of LANES resamples, one into each lane. Spare lanes repeat the last one."""
     cdef Py_ssize_t number, j, b
     for number in range(LANES):
         b = min(group * LANES + number, by_resample.shape[0] - 1)

@@ -125,7 +125,7 @@ cdef inline int invert_on_subspace(
 
 
 cdef inline void set_log_determinant(Inverse* inverse) noexcept nogil:
-    """For a triangular or diagonal inverse."""
+    """Find the covariance's log determinant from the pivots of a triangular or diagonal inverse."""
     # A logarithm is slow, so pivots are multiplied up for as long as that cannot overflow.
     cdef vec product = splat(1), extreme
     cdef int i

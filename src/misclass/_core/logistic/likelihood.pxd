@@ -36,7 +36,7 @@ cdef inline vec set_rows(
     Regression* r,
     vec* moved,  # OUT: the largest change in a drawn row's log odds, relative to their size
 ) noexcept nogil:
-    """Returns the deviance."""
+    """Find each row's fit at the current coefficients, and return the deviance."""
     cdef vec odds, margin, small, share, total = splat(0), one = splat(1), most = splat(0)
     cdef vec sign, change
     cdef Py_ssize_t i
@@ -90,7 +90,7 @@ cdef inline void set_information(Regression* r) noexcept nogil:
 cdef inline void add_products(
     Regression* r, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t j, Py_ssize_t k
 ) noexcept nogil:
-    """Those of the SIDE columns from j and the SIDE from k, over these rows."""
+    """Add these rows to the SIDE × SIDE block of the information that starts at (j, k)."""
     cdef vec[SIDE][SIDE] sums
     cdef vec weighted
     cdef vec* corner = r.information.matrix + j * r.stride + k

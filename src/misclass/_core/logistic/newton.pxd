@@ -68,7 +68,7 @@ cdef inline int minimise(
 
 
 cdef inline void update_information(Regression* r, Solver m, int taken) noexcept nogil:
-    """The first one also finds the aliased columns."""
+    """Factorise the information for the next step. The first call also finds aliased columns."""
     cdef int j
     set_information(r)
     factorise(&r.information, r.usable, 1e-14 if taken else m.aliased)

@@ -34,7 +34,7 @@ cdef struct Derivatives:
 cdef inline void set_row(
     Rows rows, Py_ssize_t i, Py_ssize_t number, double x, double y, double weight
 ) noexcept nogil:
-    """In the lane of this `number`."""
+    """Store row i of one resample, in the lane of this `number`."""
     (<double*>&rows.x[i])[number], (<double*>&rows.y[i])[number] = x, y
     (<double*>&rows.weights[i])[number] = weight
 
@@ -57,7 +57,7 @@ cdef inline Derivatives derivatives(Rows rows, vec a, vec b) noexcept nogil:
 
 
 cdef inline vec fit_intercept(Rows rows, vec pending, vec reach) noexcept nogil:
-    """With b = 1. The maximum lies within ±`reach`, which is bisected if Newton's is slow."""
+    """Find a with b = 1. It lies within ±`reach`, which is bisected if Newton's method is slow."""
     cdef vec a = splat(0), low = -reach, high = reach, step = splat(2) * reach, newton, quick
     cdef Derivatives d
     for _ in range(MOST_STEPS):

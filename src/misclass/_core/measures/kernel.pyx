@@ -27,7 +27,7 @@ cdef int require_batch(
     const double[:, ::1] values, const uint16_t[:, ::1] counts, const Py_ssize_t[::1] labels,
     const double[:, :, ::1] by_class,
 ) except -1:
-    """The first two are rows × resamples, and the last is weightings × classes × resamples."""
+    """Check that the inputs are rows × resamples, and that `by_class` has room for their sums."""
     if (
         counts.shape[0] != values.shape[0] or labels.shape[0] != values.shape[0]
         or counts.shape[1] != values.shape[1] or by_class.shape[2] != values.shape[1]

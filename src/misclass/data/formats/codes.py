@@ -30,7 +30,7 @@ def tidied(frame: pd.DataFrame, labels: ValueLabels, options: Options) -> pd.Dat
                 f"Missing values are declared for '{name}', which is no column of {options.name}."
                 f"{suggestion(name, names)}"
             )
-    numeric = [name for name, own in zip(names, frame.dtypes, strict=True) if own.kind in "iuf"]
+    numeric = [name for name, dtype in zip(names, frame.dtypes, strict=True) if dtype.kind in "iuf"]
     among_numbers = {mark for name in numeric for mark in options.matched.get(name, ())}
     columns = {}
     for place, (name, (stored, given)) in enumerate(zip(names, frame.items(), strict=True)):
@@ -138,9 +138,9 @@ def _warn_of_unmatched(options: Options) -> None:
         return
     anywhere = set().union(*options.matched.values())
     for name in options.na if isinstance(options.na, Mapping) else [None]:
-        own = options.missing_codes(name) - (set() if name is None else options.missing_codes(None))
-        found = anywhere if name is None else options.matched.get(name, set())
-        if unmatched := sorted(own - found - MISSING_MARKS):
+        general = set() if name is None else options.missing_codes(None)
+        matched = anywhere if name is None else options.matched.get(name, set())
+        if unmatched := sorted(options.missing_codes(name) - general - matched - MISSING_MARKS):
             where = options.name if name is None else f"column '{name}'"
             warn(
                 f"No cell of {where} is {listed(unmatched)}, which was declared missing. "

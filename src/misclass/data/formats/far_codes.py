@@ -18,10 +18,10 @@ _MANY_VALUES = 10
 
 
 def warn_of_far_codes(column: pd.Series, name: Any, labelled: Container[float]) -> None:
-    """Values that are `labelled` have been warned of already."""
+    """Warn of likely codes for a missing value. The `labelled` ones have had their warning."""
     values = column.to_numpy(np.float64, na_value=np.nan)
-    found = _far_codes(*np.unique(values[np.isfinite(values)], return_counts=True))
-    if codes := [_spelt(code) for code in found if code not in labelled]:
+    far = _far_codes(*np.unique(values[np.isfinite(values)], return_counts=True))
+    if codes := [_spelt(code) for code in far if code not in labelled]:
         given = read_option("na", float(codes[0]) if "." in codes[0] else int(float(codes[0])))
         warn(
             f"Column '{name}' has {' and '.join(codes)}, far from its other values, which was "

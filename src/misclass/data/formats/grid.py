@@ -74,16 +74,16 @@ def _could_name_rows(index: pd.Index, quoted: bool) -> bool:
 def _take_errors(rows: list[Row], keeps_na: bool) -> list[tuple[int, int, str]]:
     """Empty each cell that has an error, or a formula among numbers. Return where, and its text."""
     holds_numbers = cache(lambda k: mostly_numeric([c for r in rows for c in r.cells[k : k + 1]]))
-    found = []
+    errors = []
     for line, cells in rows:
         for place, cell in enumerate(cells):
             if not (isinstance(cell, str) and cell.startswith(("#", "=", "Err:"))):
                 continue
             is_formula = line > rows[0].line and _FORMULA.match(cell) and holds_numbers(place)
             if is_formula or (_ERROR.fullmatch(cell) and not (keeps_na and cell == "#N/A")):
-                found.append((line, place, cell))
+                errors.append((line, place, cell))
                 cells[place] = ""
-    return found
+    return errors
 
 
 def _warn_of_errors(

@@ -100,8 +100,8 @@ def _looks_like_data(row: Row, below: list[Row], numeric: set[int]) -> bool:
 
 
 def _numbers(cells: Any) -> list[float]:
-    found = (as_number(str(cell).replace(",", ".")) for cell in cells)
-    return [number for number in found if number is not None and isfinite(number)]
+    parsed = (as_number(str(cell).replace(",", ".")) for cell in cells)
+    return [number for number in parsed if number is not None and isfinite(number)]
 
 
 def names_of(

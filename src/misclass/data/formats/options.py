@@ -74,9 +74,9 @@ class Options:
         marks = cells & (MISSING_MARKS if self.default_na else {""})
         return self.declares(column, cells) | self._noted(column, marks)
 
-    def _noted(self, column: object, found: set[str]) -> set[str]:
-        self.matched.setdefault(column, set()).update(found)
-        return found
+    def _noted(self, column: object, codes: set[str]) -> set[str]:
+        self.matched.setdefault(column, set()).update(codes)
+        return codes
 
     def refuse(self, kind: str, *names: str) -> None:
         """Refuse options that mean nothing for this kind of file, rather than ignore them."""

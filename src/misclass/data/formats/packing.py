@@ -53,14 +53,14 @@ def unpacked(file: Any, name: str) -> bytes:
 def _opened(content: bytes, name: str) -> Any:
     """The file inside, or None if this is no packing."""
     if not content.startswith(b"PK\x03\x04"):
-        opener = next((own for mark, own in _OPENERS.items() if re.match(mark, content)), None)
+        opener = next((_OPENERS[mark] for mark in _OPENERS if re.match(mark, content)), None)
         return None if opener is None else opener(io.BytesIO(content))
     archive = zipfile.ZipFile(io.BytesIO(content))
-    if any(own.startswith("xl/") or own == "content.xml" for own in archive.namelist()):
+    if any(path.startswith("xl/") or path == "content.xml" for path in archive.namelist()):
         limits.require_file_size(name, sum(member.file_size for member in archive.infolist()))
         return None  # a workbook
     # macOS adds hidden files of its own.
-    files = [own for own in archive.namelist() if not re.search(r"(^|/)(\.[^/]*)?$", own)]
+    files = [path for path in archive.namelist() if not re.search(r"(^|/)(\.[^/]*)?$", path)]
     if len(files) != 1:
         raise DataError(
             f"{name} is a zip archive of {len(files)} files ({listed(files, 5)}), not one table. "

@@ -43,8 +43,8 @@ class _Object:
 
     @property
     def has_variables(self) -> bool:
-        """Unlike a matrix without names, or one of correlations."""
-        names = [own.values().tolist() for own in self.get("dimnames")]
+        """Whether its columns are named variables, as those of a correlation matrix are not."""
+        names = [axis.values().tolist() for axis in self.get("dimnames")]
         return self.is_frame or (bool(names) and names[1] not in ([None], names[0]))
 
     def values(self) -> Any:
@@ -86,41 +86,41 @@ def read_r(content: bytes, options: Options) -> tuple[pd.DataFrame, ValueLabels]
     # R in the C locale calls its encoding ASCII, and passes UTF-8 through.
     encoding = options.encoding or (native if native and native != "ANSI_X3.4-1968" else "utf-8")
     if isinstance(parsed, dict):
-        found = _chosen({k: _Object(v, encoding, options) for k, v in parsed.items()}, options)
-    elif (found := _Object(parsed, encoding, options)).is_frame or found.is_matrix:
+        table = _chosen({k: _Object(v, encoding, options) for k, v in parsed.items()}, options)
+    elif (table := _Object(parsed, encoding, options)).is_frame or table.is_matrix:
         options.refuse("a single R object", "sheet")
-    elif found.node.info.type.name == "VEC" and found.get("names"):
-        found = _chosen(dict(zip(found.get("names"), found.values(), strict=True)), options)
+    elif table.node.info.type.name == "VEC" and table.get("names"):
+        table = _chosen(dict(zip(table.get("names"), table.values(), strict=True)), options)
     else:
         raise DataError(f"{options.name} holds no data frame. In R, save as.data.frame(x).")
-    return _frame(found, options) if found.is_frame else (_matrix(found), {})
+    return _frame(table, options) if table.is_frame else (_matrix(table), {})
 
 
 def _chosen(objects: dict[str, _Object], options: Options) -> _Object:
-    tables = [name for name, found in objects.items() if found.is_frame or found.is_matrix]
+    tables = [name for name, item in objects.items() if item.is_frame or item.is_matrix]
     if options.sheet is None and any(objects[name].is_frame for name in tables):
         tables = [name for name in tables if objects[name].has_variables]
     return objects[options.choose(tables, "data frame")]
 
 
-def _matrix(found: _Object) -> pd.DataFrame:
-    cells = found.values().reshape(found.get("dim"), order="F")
+def _matrix(matrix: _Object) -> pd.DataFrame:
+    cells = matrix.values().reshape(matrix.get("dim"), order="F")
     frame = pd.DataFrame({f"V{k + 1}": _series(column) for k, column in enumerate(cells.T)})
-    for axis, names in enumerate(found.get("dimnames")):
+    for axis, names in enumerate(matrix.get("dimnames")):
         if names.node.value is not None:
             frame = frame.set_axis(names.values().tolist(), axis="columns" if axis else "index")
     return frame
 
 
-def _frame(found: _Object, options: Options) -> tuple[pd.DataFrame, ValueLabels]:
-    names, row_names = found.get("names"), found.get("row.names")
-    if len(set(names)) != len(found.values()):
+def _frame(table: _Object, options: Options) -> tuple[pd.DataFrame, ValueLabels]:
+    names, row_names = table.get("names"), table.get("row.names")
+    if len(set(names)) != len(table.values()):
         raise DataError(f"The columns in {options.name} need distinct names. Use make.unique().")
     is_counted = row_names[:1] == [None]  # R stores 1, 2, …, n as NA and n.
     n_rows = abs(row_names[1]) if is_counted else len(row_names)
     require_file_room(options.name, n_rows, len(names))
     columns, labels = {}, {}
-    for name, column in zip(map(str, names), found.values(), strict=True):
+    for name, column in zip(map(str, names), table.values(), strict=True):
         if column.is_frame or len(column.values()) != n_rows or "POSIXlt" in column.get("class"):
             warn(
                 f"Column '{name}' of {options.name} is itself a table, and was left out. "
@@ -140,28 +140,28 @@ def _frame(found: _Object, options: Options) -> tuple[pd.DataFrame, ValueLabels]
     return frame if is_counted else frame.set_axis(row_names), labels
 
 
-def _column(found: _Object, name: str) -> pd.Series:
-    classes, values = found.get("class"), found.values()
+def _column(vector: _Object, name: str) -> pd.Series:
+    classes, values = vector.get("class"), vector.values()
     if "integer64" in classes:  # bit64, which data.table uses, keeps them in the bytes of doubles.
         whole = np.asarray(values, np.float64).view(np.int64)
         return pd.Series(np.where(whole == np.iinfo(np.int64).min, np.nan, whole))
     if "factor" in classes:
-        levels = found.get("levels")
+        levels = vector.get("levels")
         cells = [None if code is None else levels[code - 1] for code in values.tolist()]
         if None in levels and levels.index(None) + 1 in values:
             warn(f"Column '{name}' has the level NA, read as missing. To keep it, rename it in R.")
         named = [level for level in dict.fromkeys(levels) if level is not None]
         return pd.Series(pd.Categorical(cells, named, ordered="ordered" in classes))
     column = _series(values)
-    if declared := found.get("na_values"):
+    if declared := vector.get("na_values"):
         column = column.mask(column.isin(declared))
-    if bounds := found.get("na_range"):
+    if bounds := vector.get("na_range"):
         column = column.mask(column.between(*bounds))
-    for own in classes:
-        column = dated(column, "r", own, name)
+    for form in classes:
+        column = dated(column, "r", form, name)
     for system in ("spss", "stata", "sas"):
-        for own in found.get(f"format.{system}"):
-            column = dated(column, system, own, name)
+        for form in vector.get(f"format.{system}"):
+            column = dated(column, system, form, name)
     return column
 
 

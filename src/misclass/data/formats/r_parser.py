@@ -48,7 +48,7 @@ def symbol(node: Any) -> str:
 
 
 def _is_beyond_rdata(error: Exception) -> bool:
-    """As against an error that shows the file to be damaged."""
+    """Whether rdata has met its own limits, and not a damaged file."""
     return isinstance(error, NotImplementedError | RecursionError) or "RObjectType" in str(error)
 
 
@@ -74,11 +74,11 @@ def _parse_leniently(content: bytes, options: Options) -> tuple[Any, str | None]
     references: list[Any] = []
     if not content.startswith(b"RD"):
         return parser.parse_R_object(references), encoding
-    found: dict[str, Any] = {}
+    objects: dict[str, Any] = {}
     while parser.parse_int() == _TAGGED_PAIR:
         name = symbol(parser.parse_R_object(references))
         try:
-            found[name] = parser.parse_R_object(references)
+            objects[name] = parser.parse_R_object(references)
         except Exception as error:
             if not _is_beyond_rdata(error):
                 raise
@@ -86,8 +86,8 @@ def _parse_leniently(content: bytes, options: Options) -> tuple[Any, str | None]
                 f"The object '{name}' in {options.name} cannot be read outside R, nor can any "
                 f"after it. {_REMEDY}"
             )
-            if not any("row.names" in dict(pairs(node.attributes)) for node in found.values()):
+            if not any("row.names" in dict(pairs(node.attributes)) for node in objects.values()):
                 raise DataError(message) from None
             warn(message)
             break
-    return found, encoding
+    return objects, encoding

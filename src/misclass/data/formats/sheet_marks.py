@@ -95,20 +95,20 @@ def _ods(archive: zipfile.ZipFile, sheet: str, file_name: str) -> Marks:
             rows = range(row, row + int(_attributes(node).get("number-rows-repeated", 1)))
             column = 0
             for cell in node:
-                own = _attributes(cell)
-                columns = range(column, column + int(own.get("number-columns-repeated", 1)))
-                if len(cell) or "formula" in own or "value-type" in own:
+                tags = _attributes(cell)
+                columns = range(column, column + int(tags.get("number-columns-repeated", 1)))
+                if len(cell) or "formula" in tags or "value-type" in tags:
                     # The reader unpacks every sheet of this format at once.
                     require_file_room(file_name, rows.stop, width := max(width, columns.stop))
-                is_error = own.get("value-type") == "error"
+                is_error = tags.get("value-type") == "error"
                 if is_wanted and (
-                    is_error or ("formula" in own and not len(cell) and "value" not in own)
+                    is_error or ("formula" in tags and not len(cell) and "value" not in tags)
                 ):
                     text = "".join(cell.itertext()) if is_error else _NO_VALUE
                     marks.errors |= {(r, c): text for r in rows for c in columns}
-                if is_wanted and "number-rows-spanned" in own:
-                    bottom = row + int(own["number-rows-spanned"]) - 1
-                    right = column + int(own.get("number-columns-spanned", 1)) - 1
+                if is_wanted and "number-rows-spanned" in tags:
+                    bottom = row + int(tags["number-rows-spanned"]) - 1
+                    right = column + int(tags.get("number-columns-spanned", 1)) - 1
                     marks.merged.append(((row, column), (bottom, right)))
                 column = columns.stop
             row = rows.stop

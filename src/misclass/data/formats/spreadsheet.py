@@ -21,10 +21,10 @@ def read_workbook(content: bytes, options: Options) -> pd.DataFrame:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     except PasswordError:
         raise DataError(f"{options.name} is locked with a password. Save it without.") from None
-    worksheets = [own for own in book.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet]
-    names = [own.name for own in worksheets]
+    worksheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in worksheets]
     if options.sheet is None:
-        wanted = [own.name for own in worksheets if own.visible == SheetVisibleEnum.Visible]
+        wanted = [sheet.name for sheet in worksheets if sheet.visible == SheetVisibleEnum.Visible]
     elif (chosen := options.choose(book.sheet_names, "sheet")) in names:
         wanted = [chosen]
     else:

@@ -48,8 +48,8 @@ def read_labelled(
         require_file_room(options.name, about.number_rows or 0, about.number_columns)
         # pyreadstat knows only some formats for dates, and one odd date stops it.
         frame, about = reader(str(path), disable_datetime_conversion=True, **settings)
-        for name, own in about.original_variable_types.items():
-            if (dates := dated(column := frame[name], _SYSTEMS[kind], own, name)) is not column:
+        for name, form in about.original_variable_types.items():
+            if (dates := dated(column := frame[name], _SYSTEMS[kind], form, name)) is not column:
                 is_whole_days = dates.dtype.kind == "M" and dates.dt.normalize().equals(dates)
                 frame[name] = dates.dt.date if is_whole_days else dates
         if catalog is None:

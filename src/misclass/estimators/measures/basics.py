@@ -89,8 +89,8 @@ def variance_from_prevalence(evidence: Evidence, measure: Measure, fit: Outcomes
         return 0.0
     moved = shares + step * (np.eye(len(shares)) - shares)
     values = [
-        value(measure, of_one_fit(fit.scores, fit.labels, fit.estimand._replace(prevalence=own)))
-        for own in moved
+        value(measure, of_one_fit(fit.scores, fit.labels, fit.estimand._replace(prevalence=varied)))
+        for varied in moved
     ]
     if not np.isfinite(values).all():
         return 0.0

@@ -25,30 +25,30 @@ class Curve(NamedTuple):
 
 
 class Curves:
-    """Each is of one class against the rest."""
+    """A rule's apparent and corrected curves, each of one class against the rest."""
 
     def __init__(self, evidence: Evidence, needs: Needs) -> None:
-        self._own = basics.on_sample(evidence, needs)
+        self._on_sample = basics.on_sample(evidence, needs)
         if evidence.measuring is None or evidence.measuring.needs == Needs.CLASSES:
             settings = replace(evidence.settings, measures=(AUC,))
             evidence = Evidence(evidence.refitter, settings, evidence.estimand.prevalence)
         self._held_out = held_out.pooled(evidence, default_folds(evidence))
         self._weights = evidence.scopes.row_weights
-        if not self._own.scores.scored[0]:
+        if not self._on_sample.scores.scored[0]:
             raise basics.undefined(AUC)
 
     def _both(self, k: int) -> tuple[Floats, Floats]:
         """Repeats × rows of scores: the rule's on its own rows, and those of cross-validation."""
-        return _by_repeat(self._own, k), _by_repeat(self._held_out, k)
+        return _by_repeat(self._on_sample, k), _by_repeat(self._held_out, k)
 
     def weight(self, area: float) -> float:
-        """That on cross-validation, which would bring the apparent AUC to this `area`."""
-        apparent, held = (AUC.compute(own)[0].mean() for own in (self._own, self._held_out))
+        """The weight on cross-validation that would bring the apparent AUC to this `area`."""
+        apparent, held = (AUC.compute(fit)[0].mean() for fit in (self._on_sample, self._held_out))
         return float(np.clip((apparent - area) / (apparent - held), 0, 1)) if apparent > held else 1
 
     def roc(self, k: int, weight: float) -> Curve:
         """Sensitivity against 1 − specificity."""
-        positive, x = self._own.labels == k, FINE_GRID
+        positive, x = self._on_sample.labels == k, FINE_GRID
         apparent, held = (
             np.mean([roc_of(line, positive, self._weights, x) for line in scores], axis=0)
             for scores in self._both(k)
@@ -57,19 +57,19 @@ class Curves:
 
     def cutoff(self, k: int, weight: float) -> tuple[Curve, Curve]:
         """Sensitivity and specificity against the least probability that counts as positive."""
-        found = []
-        for rows in (self._own.labels == k, self._own.labels != k):
+        curves = []
+        for rows in (self._on_sample.labels == k, self._on_sample.labels != k):
             apparent, held = (
                 _share_reaching(expit(scores[:, rows]), self._weights[rows])
                 for scores in self._both(k)
             )
-            found.append(Curve(GRID, apparent, apparent + weight * (held - apparent)))
-        return found[0], Curve(GRID, 1 - found[1].apparent, 1 - found[1].corrected)
+            curves.append(Curve(GRID, apparent, apparent + weight * (held - apparent)))
+        return curves[0], Curve(GRID, 1 - curves[1].apparent, 1 - curves[1].corrected)
 
     def calibration(self, k: int) -> Curve:
         """The share that is positive against the probability given, where the rule gives any."""
         probabilities = [expit(scores) for scores in self._both(k)]
-        return Curve(*calibration_of(probabilities, self._own.labels == k, self._weights))
+        return Curve(*calibration_of(probabilities, self._on_sample.labels == k, self._weights))
 
 
 def calibration_of(sets: list[Floats], positive: Bools, weights: Floats) -> list[Floats]:
@@ -77,7 +77,7 @@ def calibration_of(sets: list[Floats], positive: Bools, weights: Floats) -> list
     x = np.linspace(np.quantile(sets[0], 0.01), np.quantile(sets[0], 0.99), len(GRID))
     # This is the usual rate for a bandwidth. The constant suits a nearly straight curve.
     width = max(np.ptp(x), 0.05) * 0.5 * len(positive) ** -0.2
-    return [x, *(_smoothed(own, positive, weights, x, width) for own in sets)]
+    return [x, *(_smoothed(repeats, positive, weights, x, width) for repeats in sets)]
 
 
 def _by_repeat(outcomes: Outcomes, k: int) -> Floats:
@@ -87,7 +87,7 @@ def _by_repeat(outcomes: Outcomes, k: int) -> Floats:
 def roc_of(scores: Floats, positive: Bools, weights: Floats, x: Floats) -> Floats:
     rank = np.unique(-scores, return_inverse=True)[1]
     hits, alarms = (
-        np.r_[0, np.bincount(rank, weights * own).cumsum()] for own in (positive, ~positive)
+        np.r_[0, np.bincount(rank, weights * rows).cumsum()] for rows in (positive, ~positive)
     )
     return np.interp(x, alarms / alarms[-1], hits / hits[-1])
 
@@ -104,8 +104,8 @@ def _smoothed(
     """A local straight line with a Gaussian kernel. NaN where hardly any row is near."""
     places = np.rint(probabilities * (len(GRID) - 1)).astype(int).ravel()
     mass, residuals = (
-        np.bincount(places, (weights * own).ravel(), len(GRID)) / len(probabilities)
-        for own in (np.ones_like(probabilities), positive - probabilities)
+        np.bincount(places, (weights * summand).ravel(), len(GRID)) / len(probabilities)
+        for summand in (np.ones_like(probabilities), positive - probabilities)
     )
     # It fits the residuals from the diagonal, so that rounding to the grid costs nothing.
     offsets = (GRID - x[:, None]) / width

@@ -33,14 +33,14 @@ def family(measure: Measure) -> str:
 
 
 def default_estimate(evidence: Evidence, measure: Measure, headline: Headline) -> IntervalEstimate:
-    """Raises `NotApplicable`."""
+    """The figure to report for a measure, with its interval. Raises `NotApplicable`."""
     estimator, method, level = headline
     basics.apparent(evidence, measure)  # It refuses a rule that lacks the scores.
     match family(measure):
         case "error":
-            found = evaluate(evidence, estimator)
+            estimate = evaluate(evidence, estimator)
             return IntervalEstimate(
-                found.error, *interval(evidence, method, estimator, level), found.note
+                estimate.error, *interval(evidence, method, estimator, level), estimate.note
             )
         case "table":
             return table.with_interval(evidence, measure, headline)
@@ -79,10 +79,10 @@ def by_estimator(
     notes = [f"{', '.join(names)}: It {reason}" for reason, names in failed.items()]
     if measure.of_table is None and not np.isnan([values["bootstrap"], values["632"]]).all():
         drawn, left_out, every_row = evidence.bootstrap().measures[measure.name]
-        for names, own in (
+        for names, by_resample in (
             ("bootstrap", np.abs(drawn) + np.abs(every_row)),
             ("632, 632+", left_out),
         ):
-            if sentence := basics.share_left_out(own):
+            if sentence := basics.share_left_out(by_resample):
                 notes.append(f"{names}: {sentence}")
     return values, joined(*notes)

@@ -14,14 +14,14 @@ It leaves room for doubt where two rules happen to agree on the sample."""
 
 
 def measure_variance(first: Evidence, second: Evidence, measure: Measure) -> float:
-    """From the spread of the difference itself, as the rules are tested on the same rows."""
+    """Find it from the difference's spread, because the rules are tested on the same rows."""
     with np.errstate(invalid="ignore"):  # Both may be infinite.
         if measure.pooled:
-            one, other = (held_out.resampled(own, measure) for own in (first, second))
+            one, other = (held_out.resampled(rule, measure) for rule in (first, second))
             variance = held_out.spread(one - other) ** 2
         else:
             one, other = (
-                own.bootstrap().measures[measure.name].left_out for own in (first, second)
+                rule.bootstrap().measures[measure.name].left_out for rule in (first, second)
             )
             variance = variance_of_mean(basics.finite(one - other, measure))
     if np.isfinite(width := measure.range[1] - measure.range[0]):

@@ -29,7 +29,7 @@ class FixedRule:
         self._wrong = fit.scores.classes[:, 0] != sample.y
 
     def estimate(self, measure: Measure) -> IntervalEstimate:
-        """Raises `NotApplicable`."""
+        """The measure on the test rows, with its interval. Raises `NotApplicable`."""
         estimate = value(measure, self._fit)
         if np.isnan(estimate) and not self._sample.sizes.all():
             absent = self._sample.classes[self._sample.sizes == 0][0]
@@ -100,12 +100,12 @@ class FixedRule:
         """Whole groups are drawn. Class sizes vary, unless the classes' weights are given."""
         present, y = np.unique(self._sample.y, return_inverse=True)
         scheme = Scheme.of(replace(self._sample, y=y, classes=self._sample.classes[present]))
-        fit, found = self._fit, []
+        fit, by_batch = self._fit, []
         scheme = scheme.unstratified() if fit.estimand.prevalence is None else scheme
         for batch in scheme.bootstrap(N_RESAMPLES, False, 0).batches():
-            counts, own = np.ascontiguousarray(batch.counts()), fit.scores
+            counts, one = np.ascontiguousarray(batch.counts()), fit.scores
             width = counts.shape[1]
-            values = None if own.values is None else own.values.repeat(width, axis=2)
-            scores = Scores(own.classes.repeat(width, 1), own.status.repeat(width), values, own.tie)
-            found.append(measure.compute(Outcomes(scores, fit.labels, counts, fit.estimand))[0])
-        return np.concatenate(found)
+            values = None if one.values is None else one.values.repeat(width, axis=2)
+            scores = Scores(one.classes.repeat(width, 1), one.status.repeat(width), values, one.tie)
+            by_batch.append(measure.compute(Outcomes(scores, fit.labels, counts, fit.estimand))[0])
+        return np.concatenate(by_batch)

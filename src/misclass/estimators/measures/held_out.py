@@ -37,14 +37,14 @@ def _outcomes(evidence: Evidence, values: Floats, counts: Ints) -> Outcomes:
 
 
 def median(evidence: Evidence, tally: Tally, measure: Measure) -> float:
-    """Over the repeats. An infinite value takes part, and a missing one leaves it undefined."""
+    """The measure's median over the repeats. Infinite values count, and NaN makes it undefined."""
     with np.errstate(invalid="ignore"):
-        found = float(np.median(measure.compute(pooled(evidence, tally))[0]))
-    if np.isinf(found):
+        middle = float(np.median(measure.compute(pooled(evidence, tally))[0]))
+    if np.isinf(middle):
         raise NotApplicable(f"is infinite in cross-validation, because {measure.infinite}.")
-    if np.isnan(found):
+    if np.isnan(middle):
         raise basics.undefined(measure)
-    return found
+    return middle
 
 
 def resampled(evidence: Evidence, measure: Measure) -> Floats:
@@ -52,12 +52,12 @@ def resampled(evidence: Evidence, measure: Measure) -> Floats:
     held_out = pooled(evidence, default_folds(evidence)).scores.values
     assert held_out is not None
     plan = evidence.scheme("separate").bootstrap(_N_DRAWS, False, fold_options(evidence)[2])
-    found: list[float] = []
+    values: list[float] = []
     for batch in plan.batches():
         counts = batch.counts()
-        repeats = (len(found) + np.arange(counts.shape[1])) % held_out.shape[2]
-        found += measure.compute(_outcomes(evidence, held_out[:, :, repeats], counts))[0].tolist()
-    return np.array(found)
+        repeats = (len(values) + np.arange(counts.shape[1])) % held_out.shape[2]
+        values += measure.compute(_outcomes(evidence, held_out[:, :, repeats], counts))[0].tolist()
+    return np.array(values)
 
 
 def spread(values: Floats) -> float:
@@ -94,16 +94,16 @@ def with_interval(evidence: Evidence, measure: Measure, level: float) -> Interva
     down, up = reach(measure, middle, variance, n, allowance_for_few_groups(evidence, level), level)
     low, high = middle - down + min(optimism / 3, 0), middle + up + max(optimism / 3, 0)
     estimate = middle + (optimism / 9 if np.isfinite(optimism) else 0)
-    found = IntervalEstimate(estimate, max(low, measure.range[0]), high)
-    return found._replace(note=_doubt(evidence, measure, found))
+    result = IntervalEstimate(estimate, max(low, measure.range[0]), high)
+    return result._replace(note=_doubt(evidence, measure, result))
 
 
-def _doubt(evidence: Evidence, measure: Measure, found: IntervalEstimate) -> str:
-    if np.isinf(found.high - found.low):
+def _doubt(evidence: Evidence, measure: Measure, result: IntervalEstimate) -> str:
+    if np.isinf(result.high - result.low):
         return f"A limit is infinite, because on the sample or some resamples {measure.infinite}."
     if measure is SLOPE:
         vague = "The interval includes 0. If the rule has no signal, neither figure means much."
-        return vague if found.low <= 0 else ""
+        return vague if result.low <= 0 else ""
     if blended(evidence).error * effective_size(evidence) < _FEW_MISTAKES:
         return f"With under {_FEW_MISTAKES} misclassified rows, the interval covers too seldom."
     return ""

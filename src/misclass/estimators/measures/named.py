@@ -14,14 +14,16 @@ from misclass.measures.measure import Measure
 
 def harrell(evidence: Evidence, measure: Measure) -> float:
     """The apparent value, less the mean by which refits flatter themselves."""
-    own, values = basics.apparent(evidence, measure), evidence.bootstrap().measures[measure.name]
+    apparent = basics.apparent(evidence, measure)
+    values = evidence.bootstrap().measures[measure.name]
     with np.errstate(invalid="ignore"):  # Both may be infinite.
-        return own - float(basics.finite(values.drawn - values.every_row, measure).mean())
+        return apparent - float(basics.finite(values.drawn - values.every_row, measure).mean())
 
 
 def _loss_out_of_bag(evidence: Evidence, measure: Measure) -> float:
-    own, values = basics.apparent(evidence, measure), evidence.bootstrap().measures[measure.name]
-    return float(basics.finite(values.left_out, measure).mean()) - own
+    apparent = basics.apparent(evidence, measure)
+    values = evidence.bootstrap().measures[measure.name]
+    return float(basics.finite(values.left_out, measure).mean()) - apparent
 
 
 def point632(evidence: Evidence, measure: Measure) -> float:
@@ -64,15 +66,15 @@ NAMED = {
 
 
 def by_name(evidence: Evidence, measure: Measure, estimator: str) -> float:
-    """Held to the measure's range. Raises `NotApplicable`."""
+    """A measure by the named estimator, held to the measure's range. Raises `NotApplicable`."""
     if measure.name == "error":
         return evaluate(evidence, estimator).error
     if measure.of_table is not None:
-        found = table.from_errors(evidence, measure, estimator)
+        estimate = table.from_errors(evidence, measure, estimator)
     elif estimator not in ("apparent", "kfold") and np.isinf(basics.apparent(evidence, measure)):
         raise NotApplicable(f"has no finite apparent value to correct, because {measure.infinite}.")
     else:
-        found = NAMED[estimator](evidence, measure)
-    if np.isnan(found):
+        estimate = NAMED[estimator](evidence, measure)
+    if np.isnan(estimate):
         raise basics.undefined(measure)
-    return float(np.clip(found, *measure.range))
+    return float(np.clip(estimate, *measure.range))

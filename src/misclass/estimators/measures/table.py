@@ -58,7 +58,7 @@ def with_interval(evidence: Evidence, measure: Measure, headline: Headline) -> I
     variations = evidence.once(
         ("variations", headline), lambda: list(_variations(evidence, headline))
     )
-    changes = np.array([_value(evidence, measure, *own) - estimate for own in variations])
+    changes = np.array([_value(evidence, measure, *varied) - estimate for varied in variations])
     changes = np.nan_to_num(changes).reshape(-1, 2)
     down, up = changes.min(axis=1).clip(max=0), changes.max(axis=1).clip(min=0)
     low, high = np.clip(

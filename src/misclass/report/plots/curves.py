@@ -97,9 +97,9 @@ def _pairs(ax: Axes, curves: Mapping[Any, Curve]) -> None:
         curves.items(), series_styles(), strict=False
     ):
         colour = style["color"]
-        own = "corrected" if apparent else "test rows"
-        own = own if len(curves) == 1 else label(f" {name}", 20)
-        ax.plot(x, corrected, color=colour, linewidth=2, label=own)
+        entry = "corrected" if apparent else "test rows"
+        entry = entry if len(curves) == 1 else label(f" {name}", 20)
+        ax.plot(x, corrected, color=colour, linewidth=2, label=entry)
         for line in apparent:
             ax.plot(x, line, color=colour, **_APPARENT)
     if apparent:

@@ -33,7 +33,7 @@ _CENTROID: dict[str, Any] = {
 
 
 class Plane(NamedTuple):
-    """That of the first two discriminants."""
+    """The plane of the first two discriminants, as a grid with the rule's regions."""
 
     across: Floats
     up: Floats

@@ -24,7 +24,7 @@ class WeightCurves(NamedTuple):
     bayes_error: float
     exact: Sequence[float]
     printed: Mapping[int, float]
-    """By the number of rows."""
+    """The paper's weights, by the number of rows."""
 
 
 def weights(sizes: Sequence[int], curves: Sequence[WeightCurves], n_features: int) -> Drawing:

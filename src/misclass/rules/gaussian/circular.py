@@ -82,5 +82,5 @@ def nearest_circulant(matrix: Floats) -> Floats:
 
 
 def circulant_eigenvalues(matrix: Floats) -> Floats:
-    """Those of `nearest_circulant`."""
+    """The eigenvalues of `nearest_circulant(matrix)`."""
     return pool_mirrored(np.fft.fft(_means_by_lag(matrix), axis=-1).real)

@@ -254,8 +254,8 @@ class Wide(Covariance):
 
     def times(self, columns: Floats) -> Floats:
         shrinkage, residuals = self.shrinkage[0], self.residuals[0]
-        own = Diagonal(self.variances()).times(columns)
-        return (1 - shrinkage) * residuals.T @ (residuals @ columns) + shrinkage * own
+        diagonal = Diagonal(self.variances()).times(columns)
+        return (1 - shrinkage) * residuals.T @ (residuals @ columns) + shrinkage * diagonal
 
     def without_rows(self) -> "Wide":
         # The triangular factor depends on RᵀR alone.
@@ -303,5 +303,5 @@ class Wide(Covariance):
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
         shared = rng.standard_normal((*shape, self.residuals.shape[1])) @ self.residuals[0]
-        own = Diagonal(self.variances()).draw(rng, shape)
-        return np.sqrt(1 - self.shrinkage[0]) * shared + np.sqrt(self.shrinkage[0]) * own
+        independent = Diagonal(self.variances()).draw(rng, shape)
+        return np.sqrt(1 - self.shrinkage[0]) * shared + np.sqrt(self.shrinkage[0]) * independent

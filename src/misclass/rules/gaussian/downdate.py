@@ -25,7 +25,7 @@ def classes_by_downdates(fits: Fits, sample: Sample) -> tuple[Ints, Bools]:
     textbook &= fits.recipe.posterior == "plug-in"
     if not textbook or sample.patterns.has_missing or fit.rank[0] < p or _near_rounding(fit):
         return np.zeros(n, np.intp), np.zeros(n, bool)
-    sizes, own = fit.sizes[0, y], (np.arange(n), y)
+    sizes, true_class = fit.sizes[0, y], (np.arange(n), y)
     degrees = sizes - 1 if fit.quadratic else np.full(n, n - len(sample.classes))
     inverses, means, rows = fit.inverses(np.ones(p, bool)), fit.means[0], sample.X - fit.origin
     if fit.quadratic:
@@ -33,19 +33,19 @@ def classes_by_downdates(fits: Fits, sample: Sample) -> tuple[Ints, Bools]:
         distances = np.column_stack([_squared(inverse, rows - mean) for inverse, mean in pairs])
     else:
         distances, cross = _linear_distances(inverses[0], means, rows, y)
-    length = distances[own]
+    length = distances[true_class]
     # A class of one or two rows divides by zero here, and is then not trusted.
     with np.errstate(divide="ignore", invalid="ignore"):
         a, shrink = sizes / (sizes - 1), 1 - 1 / degrees
         left = 1 - a / degrees * length
-        own_deviance = shrink * a**2 * length / left
+        true_deviance = shrink * a**2 * length / left
         if fit.quadratic:
             log_dets = np.array([inverse.log_det[0] for inverse in inverses])
             deviances = distances + log_dets
-            own_deviance += log_dets[y] + np.log(left) - p * np.log(shrink)
+            true_deviance += log_dets[y] + np.log(left) - p * np.log(shrink)
         else:
             deviances = shrink[:, None] * (distances + (a / degrees / left)[:, None] * cross**2)
-        deviances[own] = own_deviance
+        deviances[true_class] = true_deviance
         classes = best_class(fits.offsets - deviances / 2)
     inflation = _inflation(fit)[y if fit.quadratic else 0]
     return classes, left > _LEAST_LEFT + 2 * SMALLEST_EIGENVALUE * inflation

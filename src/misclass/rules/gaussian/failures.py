@@ -27,7 +27,7 @@ STALLED = not_converged()
 
 
 def commonest_cause(fits: Fits, sample: Sample, counts: Floats) -> Cause | None:
-    """`counts` is resamples × rows."""
+    """Why most of the failed fits failed, or None if none did. `counts` is resamples × rows."""
     causes: Counter[Cause] = Counter()
     for part, fit in zip(fits.recipe.parts, fits.gaussians, strict=True):
         for number in np.flatnonzero(fit.failures()).tolist():

@@ -82,7 +82,7 @@ class Gaussians:
     sizes: Floats
     failure: Ints
     shrinkage: Floats
-    """That of each covariance."""
+    """The shrinkage that each covariance was given."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_whole"}
@@ -145,19 +145,20 @@ class Gaussians:
             return None
         means = np.split(self.means, len(self.covariances), axis=1)
         pools = zip(means, self.covariances, strict=True)
-        found = [deviances_by_rows(X - self.origin, patterns, own, c.matrix()) for own, c in pools]
-        deviances = np.concatenate([own for own, _ in found], axis=2)
+        results = (deviances_by_rows(X - self.origin, patterns, m, c.matrix()) for m, c in pools)
+        by_pool, exact = zip(*results, strict=True)
+        deviances = np.concatenate(by_pool, axis=2)
         # The classes' difference would be lost to rounding for a row that is far from them all.
         near = (deviances.min(axis=2) < _FARTHEST**2).all(axis=1)
-        return -deviances / 2, np.all([near, *(exact for _, exact in found)], axis=0)
+        return -deviances / 2, np.all([near, *exact], axis=0)
 
     def without_rows(self) -> "Gaussians":
-        return replace(self, covariances=tuple(own.without_rows() for own in self.covariances))
+        return replace(self, covariances=tuple(pool.without_rows() for pool in self.covariances))
 
     def subset(self, resamples: Bools) -> "Gaussians":
-        """Of full matrices."""
-        covariances = tuple(Dense(own.matrix()[resamples]) for own in self.covariances)
-        means, sizes, used = (own[resamples] for own in (self.means, self.sizes, self.shrinkage))
+        """The fits to just these resamples. Their covariances become full matrices."""
+        covariances = tuple(Dense(pool.matrix()[resamples]) for pool in self.covariances)
+        means, sizes, used = (part[resamples] for part in (self.means, self.sizes, self.shrinkage))
         return Gaussians(self.origin, means, covariances, sizes, self.failure[resamples], used)
 
     def fill(self, X: Floats, posteriors: Floats) -> Floats:
@@ -228,9 +229,9 @@ def fit_gaussians(
         pool = Pool(values, y[rows] - members[0], len(members), counts[:, rows], patterns)
         known = None if model.known is None else model.known[number]
         wide = tables.shape[2] > len(y)
-        own = centres[..., members, :]
-        mean, covariance, failed, strength = _fit_pool(pool, model, known, own, wide)
-        means.append(mean + (own - origin))
+        pool_centres = centres[..., members, :]
+        mean, covariance, failed, strength = _fit_pool(pool, model, known, pool_centres, wide)
+        means.append(mean + (pool_centres - origin))
         covariances.append(covariance)
         strengths.append(strength)
         failure = np.where(failure, failure, failed)

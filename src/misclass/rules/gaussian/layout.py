@@ -35,7 +35,7 @@ class _Shape(NamedTuple):
     structure: Structure
     method: Algorithm
     columns: Ints
-    """Those that are fitted, in the kernel's order."""
+    """The columns that are fitted, in the kernel's order."""
     observed: Bools
     trained: Bools
     views: Bools

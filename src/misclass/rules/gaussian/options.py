@@ -21,7 +21,7 @@ def class_number(name: str, label: Any, classes: NDArray[Any]) -> int:
     """The place of a label among the classes."""
     labels = classes.tolist()
     if np.ndim(label) or label not in labels:
-        hint = suggestion(label, [own for own in labels if isinstance(own, str)])
+        hint = suggestion(label, [known for known in labels if isinstance(known, str)])
         raise DataError(
             f"{option(name, label)} is not a class.{hint} "
             f"Choose from {', '.join(map(literal, labels[:20]))}."

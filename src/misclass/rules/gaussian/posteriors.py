@@ -30,7 +30,7 @@ def log_likelihoods(
 
 def _quadratic(fit: Gaussians, X: Floats, observed: Bools, method: str) -> Floats:
     sizes, p = np.maximum(fit.sizes, 2)[:, None], int(observed.sum())
-    log_dets = np.stack([own.log_det for own in fit.inverses(observed)], axis=1)[:, None]
+    log_dets = np.stack([inverse.log_det for inverse in fit.inverses(observed)], axis=1)[:, None]
     distances = np.maximum(-2 * fit.log_likelihoods(X, observed) - log_dets, 0)
     if method == "predictive":
         return -(log_dets + sizes * np.log1p(distances / (sizes + 1)) + p * np.log1p(sizes)) / 2

@@ -35,8 +35,8 @@ def restored_fits(state: State, recipe: Recipe) -> Fits:
 def _gaussians_state(fit: Gaussians) -> State:
     forms = {kind: name for name, kind in _COVARIANCES.items()}
     covariances = [
-        {"form": forms[type(own)], **{name: value[0] for name, value in vars(own).items()}}
-        for own in fit.covariances
+        {"form": forms[type(pool)], **{name: value[0] for name, value in vars(pool).items()}}
+        for pool in fit.covariances
     ]
     return {
         "origin": fit.origin,
@@ -49,10 +49,10 @@ def _gaussians_state(fit: Gaussians) -> State:
 
 def _restored_gaussians(state: State) -> Gaussians:
     covariances = tuple(
-        _COVARIANCES[own["form"]](
-            **{key: saved_numbers([own[key]]) for key in own if key != "form"}
+        _COVARIANCES[pool["form"]](
+            **{key: saved_numbers([pool[key]]) for key in pool if key != "form"}
         )
-        for own in state["covariances"]
+        for pool in state["covariances"]
     )
     means, sizes, shrinkage = (
         saved_numbers([state[key]]) for key in ("means_less_origin", "sizes", "shrinkage")

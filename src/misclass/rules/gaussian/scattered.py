@@ -36,7 +36,7 @@ def em_by_rows(
 ) -> tuple[Floats, Floats, Bools]:
     """As `likelihood.em_estimates` for a full covariance, with each resample's `shrinkage`."""
     (size, g, p), stalled = means.shape, np.zeros((len(means), 1))
-    found, lower = means.reshape(size, g * p).copy(), np.zeros((size, p * p))
+    flat_means, lower = means.reshape(size, g * p).copy(), np.zeros((size, p * p))
     tolerance = _TOLERANCE_WITH_PRIOR if shrinkage.any() else likelihood.EM_TOLERANCE
     limits = tolerance, likelihood.EM_RIDGE, likelihood.EM_ITERATIONS
     # Either all resamples share one table, or each has its own.
@@ -45,10 +45,10 @@ def em_by_rows(
         table, order = _table(values, pool.classes, pool.patterns)
         given = pool.counts[span][:, order], variances[span], shrinkage[span, None]
         counts, prior, strength = map(np.ascontiguousarray, given)
-        results = found[span], lower[span], stalled[span]
+        results = flat_means[span], lower[span], stalled[span]
         kernel.em(table, g, limits, stop_if_abandoned, counts, prior, strength, *results)
-    triangles = lower.reshape(size, p, p)
-    return found.reshape(means.shape), triangles + np.tril(triangles, -1).mT, stalled[:, 0] == 0
+    lower = lower.reshape(size, p, p)
+    return flat_means.reshape(means.shape), lower + np.tril(lower, -1).mT, stalled[:, 0] == 0
 
 
 def deviances_by_rows(
@@ -58,7 +58,7 @@ def deviances_by_rows(
     far enough from singular for those to be exact."""
     (size, g, _), n = means.shape, len(rows)
     table, order = _table(np.nan_to_num(rows), np.zeros(n, np.int32), patterns)
-    found, inflation = np.empty((size, n * g)), np.empty((size, 1))
-    centres, covariances = (np.ascontiguousarray(own.reshape(size, -1)) for own in (means, matrix))
-    kernel.deviances(table, g, stop_if_abandoned, centres, covariances, found, inflation)
-    return found.reshape(size, n, g)[:, np.argsort(order)], inflation[:, 0] < _MOST_INFLATION
+    deviances, inflation = np.empty((size, n * g)), np.empty((size, 1))
+    centres, covariances = (np.ascontiguousarray(a.reshape(size, -1)) for a in (means, matrix))
+    kernel.deviances(table, g, stop_if_abandoned, centres, covariances, deviances, inflation)
+    return deviances.reshape(size, n, g)[:, np.argsort(order)], inflation[:, 0] < _MOST_INFLATION

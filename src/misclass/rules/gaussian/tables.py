@@ -26,7 +26,7 @@ def gaussian_tables(
     }
     if fit.quadratic:
         if len(terms) <= _MOST_FOR_COVARIANCES:
-            matrices = np.vstack([own.matrix()[0] for own in fit.covariances])
+            matrices = np.vstack([pool.matrix()[0] for pool in fit.covariances])
             index = pd.MultiIndex.from_product([labels, terms])
             tables["covariances"] = pd.DataFrame(matrices, index, terms)
         return tables
@@ -38,7 +38,7 @@ def gaussian_tables(
         if len(fits.gaussians) == 1:
             tables["classification"] = pd.DataFrame(functions["complete rows"], rows, labels)
         if len(labels) == 2:
-            odds = {name: own[:, 1] - own[:, 0] for name, own in functions.items()}
+            odds = {name: by_class[:, 1] - by_class[:, 0] for name, by_class in functions.items()}
             tables["equations"] = pd.DataFrame(odds, rows)
     if len(fits.gaussians) > 1:
         return tables | {"coefficients": tables["equations"].iloc[:-1]}
@@ -50,9 +50,9 @@ def linear_functions(fits: Fits, observed: Bools) -> Floats:
     functions = np.zeros((len(observed) + 1, fits.recipe.n_classes))
     for weight, part, fit in fits.terms(observed):
         used = observed & part.scored
-        own = used[part.fitted]
-        means = (fit.origin + fit.means)[:, :, own]
-        slopes = weight[0] * fit.inverses(own)[0].solve(means)[0]
+        view = used[part.fitted]
+        means = (fit.origin + fit.means)[:, :, view]
+        slopes = weight[0] * fit.inverses(view)[0].solve(means)[0]
         functions[:-1][used] += slopes.T
         functions[-1] -= np.vecdot(slopes, means[0]) / 2
     if fits.recipe.posterior == "debiased":
@@ -67,8 +67,8 @@ def _canonical(
     fits: Fits, terms: pd.Index, labels: pd.Index, why_untested: str
 ) -> dict[str, pd.DataFrame]:
     fit, every = fits.gaussians[0], np.ones(len(terms), bool)
-    found, variances = discriminant_space(fit, fits.priors, every)
-    raw, covariance = found[0, variances[0] > 0].T, fit.covariances[0]
+    directions, variances = discriminant_space(fit, fits.priors, every)
+    raw, covariance = directions[0, variances[0] > 0].T, fit.covariances[0]
     names = pd.Index([f"LD{k + 1}" for k in range(raw.shape[1])], name="discriminant")
     spread, centre = np.sqrt(covariance.variances()[0])[:, None], fits.priors[0] @ fit.means[0]
     structure = covariance.times(raw) / np.where(spread > 0, spread, np.nan)

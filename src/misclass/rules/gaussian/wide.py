@@ -66,12 +66,12 @@ class WideLDA:
         sound = ((scatter > least) | (squares == 0)).all(axis=1) & (sizes > 0).all(axis=1)
 
         products, scaled = np.empty((size, n + g, n + g)), np.empty_like(self._basis)
-        for own, scales in zip(
+        for product, scales in zip(
             products, np.sqrt(reciprocal(scatter) * degrees.clip(0)), strict=True
         ):
             stop_if_abandoned()
             np.multiply(self._basis, scales, out=scaled)
-            np.matmul(scaled, scaled.T, out=own)
+            np.matmul(scaled, scaled.T, out=product)
 
         roots = np.sqrt(weights * reciprocal(degrees))[:, :, None]
         residuals = roots * (np.eye(n) - averaging[:, self._y])
