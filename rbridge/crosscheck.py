@@ -11,6 +11,7 @@ import pandas as pd
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, whole_number
+from misclass._spelling import option, phrase
 from misclass.analysis.assess import gather
 from misclass.analysis.choice import traits_or_default
 from misclass.analysis.options import Options
@@ -20,7 +21,7 @@ from misclass.estimators.catalogue import evaluate, evaluate_or_explain
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import interval
-from misclass.estimators.measures.figure import apparent
+from misclass.estimators.measures.basics import apparent
 from misclass.estimators.out_of_bag import no_information_error
 from misclass.measures.auc import AUC
 from misclass.theory.checks import proportion
@@ -98,7 +99,8 @@ def check(
     """
     if not traits_or_default(rule).checked_in_r:
         raise DataError(
-            f"R has no counterpart of {rule!r}. Check misclass.LDA, QDA, ChungHan or Logistic."
+            f"R has no counterpart of {rule!r}. "
+            f"Check {phrase('misclass.LDA', shell='LDA')}, QDA, ChungHan or Logistic."
         )
     level = proportion("confidence_level", confidence_level)
     options = Options(n_resamples=n_resamples, prevalence=prevalence, rng=rng)
@@ -109,9 +111,9 @@ def check(
     size = whole_number("n_resamples", n_resamples, 10, max(10, _MOST_COUNTS // len(sample.y)))
     require("MASS", "boot", *["brglm2"] * description.in_r.get("firth", False))
     evidence.warn()
-    found = call("package_versions", packages=np.array(["MASS", "boot", "ipred", "pROC"]))
+    in_r = call("package_versions", packages=np.array(["MASS", "boot", "ipred", "pROC"]))
     versions = {name: version(name) for name in ("misclass", "rpy2")}
-    versions |= {name: number[0] for name, number in found.items()}
+    versions |= {name: number[0] for name, number in in_r.items()}
 
     def replay(**changes: Any) -> Evidence:
         return gather(data, target, rule, replace(options, **changes), groups)[0]
@@ -141,7 +143,7 @@ def check(
         rows.append(_obstacle_row("refits by MASS", len(obstacles), obstacles[0]))
     subject = (
         f"misclass beside R: {description.words}, on {len(sample.y):,} rows, "
-        f"with {size:,} resamples of each kind (rng={options.seed})."
+        f"with {size:,} resamples of each kind ({option('rng', options.seed)})."
     )
     return CrossCheck(tuple(rows), subject, versions, options.seed)
 
@@ -270,9 +272,9 @@ def _estimate_rows(evidence: Evidence, theirs: dict[str, Floats], suffix: str) -
     def errors(name: str, scopes: Any = 0) -> Floats:
         return evaluate(evidence, name).errors[scopes]
 
-    for name, found in theirs.items():
-        yield attempted(name + suffix, partial(errors, name), found[0])
-    by_class = {name: found[1:] for name, found in theirs.items() if len(found) > 1}
+    for name, values in theirs.items():
+        yield attempted(name + suffix, partial(errors, name), values[0])
+    by_class = {name: values[1:] for name, values in theirs.items() if len(values) > 1}
     yield attempted(
         f"{'these' if len(by_class) > 1 else next(iter(by_class))} by class{suffix}",
         lambda: [errors(name, evidence.scopes.classes) for name in by_class],

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from misclass._arrays import Floats, Ints
-from misclass.data.repeats import is_named_like_identifier
-from misclass.data.roles import FEW_LEVELS, FEWEST_ROWS_TO_JUDGE, ID_NAME, Role
+from misclass.data.roles import FEW_LEVELS, FEWEST_ROWS_TO_JUDGE, Role, names_rows, names_subjects
 
 _DATE_NAME = re.compile(r"(?i:(.*[\W_])?(date|dob|timestamp)|date[\W_].*)|.*[a-z]Date")
 _FEWEST_ROWS_IN_A_COUNT = 20
@@ -21,14 +20,14 @@ _BY_CHANCE = 0.01
 def bookkeeping(
     X: Floats, titles: Sequence[str], named: bool, y: Ints | None = None
 ) -> dict[int, Role]:
-    """`y` holds the rows' classes."""
+    """The role of each column that may not be a measurement. `y` holds the rows' classes."""
     # The first row clears nearly every measurement, which is quicker than sorting it.
     places = [
         place
         for place, start in enumerate(X[0].tolist())
         if not start % 1 > 0 or _SPREADSHEET_DAYS[0] < start < _SPREADSHEET_DAYS[1]
     ]
-    found = {}
+    roles = {}
     for place in places:
         observed = np.isfinite(X[:, place])
         values = X[observed, place]
@@ -44,13 +43,13 @@ def bookkeeping(
                 separates = _separates(values, len(distinct), y[observed], len(places))
                 role = Role.SEPARATING if separates else role
         if role:
-            found[place] = role
-    return found
+            roles[place] = role
+    return roles
 
 
 def _role(values: Floats, distinct: Floats, title: str) -> Role | None:
     """Judge whole numbers."""
-    if ID_NAME.fullmatch(title):
+    if names_rows(title):
         return Role.IDENTIFIER
     if _DATE_NAME.fullmatch(title) or _are_packed_dates(distinct):
         return Role.DATES
@@ -62,7 +61,7 @@ def _role(values: Floats, distinct: Floats, title: str) -> Role | None:
         tight, rising = most < least + 1.5 * n, (values == distinct).all()
         if tight or rising or (values == distinct[::-1]).all():
             return Role.IDENTIFIER if tight and rising else Role.DOUBTFUL
-    if len(distinct) == n and (is_named_like_identifier(title) or _lack_ties(distinct)):
+    if len(distinct) == n and (names_subjects(title) or _lack_ties(distinct)):
         return Role.SERIAL
     # Days and seconds since some origin, and long serial numbers, share their first digits.
     return Role.SERIAL if least >= 10_000 and most < 1.15 * least else None
@@ -93,9 +92,9 @@ def _separates(values: Floats, n_distinct: int, y: Ints, n_tried: int) -> bool:
 
     def has_own_class(signed: Floats) -> bool:
         order = np.argsort(signed)
-        own = int(np.argmax(np.bincount(y[order[:3]])))
-        size = int(sizes[own])
-        n_strays = int(np.sum(y[signed <= signed[order[size - 1]]] != own))
+        label = int(np.argmax(np.bincount(y[order[:3]])))
+        size = int(sizes[label])
+        n_strays = int(np.sum(y[signed <= signed[order[size - 1]]] != label))
         if n_strays > (min(size, n - size) // 10 if are_unique and len(sizes) == 2 else 0):
             return False
         ways = _log_choose(size, n_strays) + _log_choose(n - size, n_strays)

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from misclass._errors import DataError
+from misclass._spelling import option
 from misclass.data.expressions import TOO_DEEP, Expression
 from misclass.data.limits import MAX_CODED_COLUMNS, require_room
 from misclass.data.table import Table
@@ -22,14 +23,8 @@ _TOKEN = re.compile(
 )
 _PYTHON_SIGNS = {"^": "**", "!": "not", "&": "and", "&&": "and", "|": "or", "||": "or"}
 _PYTHON_SIGNS |= {sign: sign for sign in "+ - * / ** ( ) , = == != < <= > >=".split(" ")}  # noqa: SIM905
-_CONSTANTS = {
-    "TRUE": "True",
-    "FALSE": "False",
-    "T": "True",
-    "F": "False",
-    "pi": "3.141592653589793",
-}
-_CONSTANTS |= {"True": "True", "False": "False"}
+_CONSTANTS = {"pi": "3.141592653589793"} | dict.fromkeys(["TRUE", "True", "T"], "True")
+_CONSTANTS |= dict.fromkeys(["FALSE", "False", "F"], "False")
 _TERM_SIGNS = ("+", "-", "*", ":", "/", "^", "**", "(", ")")
 
 
@@ -161,7 +156,9 @@ class _Parser:
                 self.spelt_out.update(sources_of(variable))
                 parts.append([self.number(variable)])
             elif token.text == "1" and end < len(tokens) and tokens[end].text == "|":
-                raise self.refusal("it has no random effects, so name the subjects with groups=")
+                raise self.refusal(
+                    f"it has no random effects, so name the subjects with {option('groups')}"
+                )
             else:
                 raise self.refusal(f"'{token.text}' is no term, and arithmetic belongs inside I()")
             k = end

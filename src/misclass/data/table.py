@@ -10,6 +10,7 @@ import pandas as pd
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, listed, suggestion
+from misclass._spelling import phrase
 from misclass.data.limits import require_room
 
 _NUMBER_KINDS = "fiub"
@@ -50,7 +51,10 @@ class Table:
     def row_name(self, row: int) -> str:
         if self._whole is not None and self._rows is not None:
             return self._whole.row_name(self._rows[row])
-        return f"row {row + 1} (index {self.index[row : row + 1].tolist()[0]!r})"
+        number, name = f"row {row + 1}", self.index[row : row + 1].tolist()[0]
+        # A row's index is its name in R, which is worth giving only if it is not the row's number.
+        is_named = isinstance(name, str) and name != str(row + 1)
+        return number + phrase(f" (index {name!r})", r=f" (named {name!r})" if is_named else "")
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
@@ -133,8 +137,8 @@ def as_table(data: Any, *, flat_is_row: bool = False) -> Table:
             raise DataError("The rows differ in length. Fill the gaps with NaN.")
         cells = cells[None, :] if flat_is_row else cells[:, None]
     if cells.ndim != 2:
-        found = f"{cells.ndim} dimensions" if cells.ndim else f"a {type(data).__name__}"
-        raise DataError(f"The data must be a DataFrame or an array of rows, not {found}.")
+        given = f"{cells.ndim} dimensions" if cells.ndim else f"a {type(data).__name__}"
+        raise DataError(f"The data must be a DataFrame or an array of rows, not {given}.")
     return Table(cells)
 
 

@@ -17,7 +17,7 @@ from misclass.estimators.design_effect import allowance_for_few_groups, design_e
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.failures import cause_of_failures
 from misclass.estimators.measures.basics import on_sample
-from misclass.estimators.measures.differences import LEAST_VARIANCE, half_width
+from misclass.estimators.measures.differences import LEAST_VARIANCE, measure_variance
 from misclass.estimators.out_of_bag import row_errors
 from misclass.estimators.scopes import Scopes
 from misclass.plans.plan import Batch, Plan
@@ -56,7 +56,7 @@ class Panel:
         self.sample, self.scopes = sample, Scopes(sample, _agreed_prevalence(rules))
         self.members = {name: Member(alone, sample, self.scopes) for name, alone in rules.items()}
         self.first = next(iter(self.members.values()))
-        self.measure = {own.name: own for own in self.first.settings.measures}[measure]
+        self.measure = {known.name: known for known in self.first.settings.measures}[measure]
         refitters, plan = [alone.refitter for alone in rules.values()], self.first.plan()
         with refusing("The comparison"):
             for member in self.members.values():
@@ -72,12 +72,11 @@ class Panel:
                 total.add(batch)
         self.failures = dict(zip(rules, failures.tolist(), strict=True))
         self._discords = dict(zip(combinations(rules, 2), discords, strict=True))
-        by_rule = {name: total.tally(plan.balanced) for name, total in totals.items()}
-        worst = max(rules, key=self.failures.__getitem__)
         for name, member in self.members.items():
-            member.joint = by_rule[name]
+            member.joint = totals[name].tally(plan.balanced)
+        worst = max(rules, key=self.failures.__getitem__)
         if self.failures[worst]:
-            tally, refitter = by_rule[worst], self.members[worst].refitter
+            tally, refitter = self.members[worst].joint, self.members[worst].refitter
             what, remedy = cause_of_failures(refitter, tally.valid, tally.reason, plan)
             cause = Cause(f"'{worst}' failed on {self.failures[worst]:,}: {what}", remedy)
             for member in self.members.values():
@@ -96,22 +95,26 @@ class Panel:
         )
 
     def half_width(self, first: str, second: str, level: float) -> float:
-        """Of the interval for the difference between two fitted rules on new rows."""
-        if self.measure.name != "error":
-            return half_width(self.members[first], self.members[second], self.measure, level)
+        """Half the width of the interval for the difference between two rules on new rows."""
+        if self.measure.name == "error":
+            variance = self._error_variance(first, second)
+        else:
+            variance = measure_variance(self.members[first], self.members[second], self.measure)
+        variance /= allowance_for_few_groups(self.first, level)
+        return float(ndtri((1 + level) / 2) * variance**0.5)
+
+    def _error_variance(self, first: str, second: str) -> float:
         out = self.first.joint.raw_rows.out[0]
         one, other = (row_errors(self.members[name].joint)[0] for name in (first, second))
         weights, size = self.scopes.row_weights * (out > 0), self.scopes.kish_size
         if self.sample.groups is not None:
             size /= design_effect(one - other, weights, self.sample.groups)
         discordance = self._discords[first, second] / np.maximum(out, 1)
-        variance = difference_variance(one - other, discordance, weights, size)
-        variance /= allowance_for_few_groups(self.first, level)
-        return float(ndtri((1 + level) / 2) * variance**0.5)
+        return difference_variance(one - other, discordance, weights, size)
 
 
 def difference_variance(gaps: Floats, discordance: Floats, weights: Floats, size: float) -> float:
-    """Of the estimated difference in error, less the true one.
+    """The variance of the estimated difference in error, less the true one.
 
     For each row, `gaps` is the difference between the two out-of-bag error rates, and `discordance`
     is how often just one rule misclassified it. The gaps' variance is the rules' steady
@@ -127,7 +130,7 @@ def difference_variance(gaps: Floats, discordance: Floats, weights: Floats, size
 def _agreed_prevalence(rules: Mapping[str, Evidence]) -> Floats | None:
     scopes = [alone.scopes for alone in rules.values()]
     agreed = all(
-        not own.pooled and np.allclose(own.prevalence, scopes[0].prevalence) for own in scopes
+        not other.pooled and np.allclose(other.prevalence, scopes[0].prevalence) for other in scopes
     )
     return scopes[0].prevalence if agreed else None
 
@@ -138,12 +141,12 @@ def _refit_together(
     counts, sample = batch.counts(), refitters[0].sample
     needs = Needs.CLASSES if measuring is None else measuring.needs
     refits = [refitter.refit(counts, batch.seed, needs=needs) for refitter in refitters]
-    valid = np.logical_and.reduce([own.valid for own in refits])
+    valid = np.logical_and.reduce([refit.valid for refit in refits])
     status = np.where(valid, Status.FITTED, Status.FAILED)
     tallies = [
-        tally_batch(counts, replace(own, status=status), sample, measuring) for own in refits
+        tally_batch(counts, replace(refit, status=status), sample, measuring) for refit in refits
     ]
     tested = (counts == 0) & valid
-    wrong = [(own.classes != sample.y[:, None]) & tested for own in refits]
+    wrong = [(refit.classes != sample.y[:, None]) & tested for refit in refits]
     discords = np.array([np.count_nonzero(a ^ b, axis=1) for a, b in combinations(wrong, 2)])
-    return tallies, [int(np.count_nonzero(~own.valid)) for own in refits], discords
+    return tallies, [int(np.count_nonzero(~refit.valid)) for refit in refits], discords

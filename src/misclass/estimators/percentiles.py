@@ -4,15 +4,17 @@ The first three follow Davison and Hinkley, "Bootstrap Methods and their Applica
 """
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from misclass._arrays import Bools, Floats
 from misclass._errors import listed
+from misclass._spelling import option
+from misclass.engine.passes import stacked
 from misclass.estimators.catalogue import ESTIMATORS, OneFitStatistic, evaluate, evaluate_or_explain
-from misclass.estimators.estimate import NotApplicable
+from misclass.estimators.estimate import NotApplicable, interval_option
 from misclass.estimators.evidence import Evidence
 from misclass.plans.plan import Batch, Plan
 
@@ -20,19 +22,16 @@ METHODS = ("percentile", "bc", "bca", "bca_replicates")
 _ROUNDING = 1e-10  # relative: counted errors tie with the estimate, whatever the order of summing
 
 
-class Replicates(NamedTuple):
-    values: Floats
-    """Resamples × scopes; meaningless where the fit failed."""
-    valid: Bools
+def replicates(evidence: Evidence, name: str) -> tuple[Floats, Bools]:
+    """Resamples × scopes, and which resamples could be fitted. The others' values mean nothing."""
+    values, valid = evidence.once(
+        ("replicates", name), lambda: _over(evidence, name, evidence.plan())
+    )
+    evidence.require_fits(valid)
+    return values, valid
 
 
-def replicates(evidence: Evidence, name: str) -> Replicates:
-    found = evidence.once(("replicates", name), lambda: _over(evidence, name, evidence.plan()))
-    evidence.require_fits(found.valid)
-    return found
-
-
-def _over(evidence: Evidence, name: str, plan: Plan) -> Replicates:
+def _over(evidence: Evidence, name: str, plan: Plan) -> list[Any]:
     statistic = ESTIMATORS[name].of_resamples
     try:
         if statistic is None:
@@ -42,8 +41,7 @@ def _over(evidence: Evidence, name: str, plan: Plan) -> Replicates:
         # Its own remedy may name an estimator that has no bootstrap distribution.
         cause = str(reason).partition(". ")[0].rstrip(".")
         raise NotApplicable(f"{cause}. {_remedy(evidence)}") from None
-    found = evidence.run(partial(_of_batch, statistic, evidence), plan, "Replicates")
-    return Replicates(*map(np.concatenate, zip(*found, strict=True)))
+    return stacked(evidence.run(partial(_of_batch, statistic, evidence), plan, "Replicates"))
 
 
 def _remedy(evidence: Evidence) -> str:
@@ -52,7 +50,8 @@ def _remedy(evidence: Evidence) -> str:
         for name, entry in ESTIMATORS.items()
         if entry.of_resamples and np.isfinite(evaluate_or_explain(evidence, name).error)
     ]
-    return f"Use estimator= one of {listed(able, len(able))}, or method='wilson'."
+    names = listed(able, len(able))
+    return f"Use {option('estimator')} one of {names}, or {interval_option('wilson')}."
 
 
 def _of_batch(statistic: OneFitStatistic, evidence: Evidence, batch: Batch) -> tuple[Floats, Bools]:
@@ -66,7 +65,8 @@ def percentile_interval(
     ordered, estimate = np.sort(values[valid, scope]), evaluate(evidence, name).errors[scope]
     if ordered[-1] - ordered[0] <= _ROUNDING * ordered[-1]:
         raise NotApplicable(
-            f"has no width, because every replicate is {ordered[0]:.3g}. Use method='wilson'."
+            f"has no width, because every replicate is {ordered[0]:.3g}. "
+            f"Use {interval_option('wilson')}."
         )
     z = ndtri((1 + np.array([-level, level])) / 2)
     if method != "percentile":
@@ -74,7 +74,7 @@ def percentile_interval(
         if not np.isfinite(bias):
             raise NotApplicable(
                 "has an infinite bias correction, because the replicates all lie on one side of "
-                "the estimate. Use method='percentile' or 'wilson'."
+                f"the estimate. Use {interval_option('percentile')} or 'wilson'."
             )
         acceleration = 0.0
         if method == "bca":
@@ -83,7 +83,9 @@ def percentile_interval(
             acceleration = _acceleration(ordered - ordered.mean())
         damping = 1 - acceleration * (bias + z)
         if (damping <= 0).any():
-            raise NotApplicable("is too skewed to correct at this level. Use method='bc'.")
+            raise NotApplicable(
+                f"is too skewed to correct at this level. Use {interval_option('bc')}."
+            )
         z = bias + (bias + z) / damping
     ranks = (len(ordered) + 1) * ndtr(z)
     if ranks[0] < 1 - 1e-9 or ranks[1] > len(ordered) + 1e-9:
@@ -110,7 +112,7 @@ def jackknife_influences(evidence: Evidence, name: str, scope: int) -> Floats:
     values, valid = evidence.once(("jackknife", name), lambda: _over(evidence, name, plan))
     if not valid.all():
         raise NotApplicable(
-            f"cannot be computed without each {evidence.unit} in turn. Use method='bc'."
+            f"cannot be computed without each {evidence.unit} in turn. Use {interval_option('bc')}."
         )
     influences = evaluate(evidence, name).errors[scope] - values[:, scope]
     for rows in evidence.scheme().strata:

@@ -7,12 +7,14 @@ from itertools import combinations
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from misclass._arrays import Bools, Floats, Ints, ratio
+from misclass._arrays import Bools, Floats, Ints
+from misclass.engine.passes import stacked
 from misclass.estimators.counting import usual_folds
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.plans.plan import Batch
 from misclass.rules.refitter import Refitter
+from misclass.theory.checks import argument_name
 
 _FOLDS = 5
 _PAIRS = list(combinations(range(_FOLDS), 2))
@@ -22,11 +24,12 @@ _FEWEST_REPEATS = 25
 def corrected_t(evidence: Evidence, name: str, level: float, scope: int) -> tuple[float, float]:
     """Nadeau and Bengio's, from "Inference for the generalization error", on `kfold`'s folds."""
     tally, n_folds, _ = usual_folds(evidence)
-    out, wrong = tally.resamples.out.T, tally.resamples.out_wrong.T
-    errors = evidence.scopes.from_classes(ratio(wrong, out), out)[:, scope]
+    errors = evidence.scopes.by_resample(tally.resamples.out_wrong, tally.resamples.out)[:, scope]
     errors = errors[~np.isnan(errors)]
     if len(errors) < 2:
-        raise NotApplicable("found too few folds with a row of every class. Lower n_folds.")
+        raise NotApplicable(
+            f"found too few folds with a row of every class. Lower {argument_name('n_folds')}."
+        )
     spread = errors.std(ddof=1) * np.sqrt(1 / len(errors) + 1 / (n_folds - 1))
     return _around(errors.mean(), stdtrit(len(errors) - 1, (1 + level) / 2) * spread)
 
@@ -57,12 +60,12 @@ def _outer_folds(evidence: Evidence, weights: Floats) -> Iterator[tuple[float, f
     """For each: the mean inner loss, its own mean loss, and the variance of the latter."""
     for folds, wrong in zip(*evidence.once("nested", partial(_refit, evidence)), strict=True):
         for k in range(_FOLDS):
-            own = weights * (folds == k)
-            if (count := np.count_nonzero(own)) < 2:
+            fold = weights * (folds == k)
+            if (count := np.count_nonzero(fold)) < 2:
                 raise NotApplicable(f"needs two rows in each of {_FOLDS} folds. Use 'wilson'.")
-            mean = np.average(wrong[k], weights=own)
-            variance = np.square(own / own.sum() * (wrong[k] - mean)).sum() * count / (count - 1)
-            yield np.average(wrong[k], weights=weights - own), mean, variance
+            mean = np.average(wrong[k], weights=fold)
+            variance = np.square(fold / fold.sum() * (wrong[k] - mean)).sum() * count / (count - 1)
+            yield np.average(wrong[k], weights=weights - fold), mean, variance
 
 
 def _refit(evidence: Evidence) -> tuple[Ints, Bools]:
@@ -70,8 +73,8 @@ def _refit(evidence: Evidence) -> tuple[Ints, Bools]:
     settings, fits = evidence.settings, _FOLDS + len(_PAIRS)
     n_repeats = settings.n_repeats or max(_FEWEST_REPEATS, settings.n_resamples // fits)
     plan = evidence.scheme().folds(_FOLDS, n_repeats, settings.seed)
-    found = evidence.run(partial(_misses, evidence.refitter), plan, "Nested cross-validation")
-    folds, wrong, valid = map(np.concatenate, zip(*found, strict=True))
+    job = partial(_misses, evidence.refitter)
+    folds, wrong, valid = stacked(evidence.run(job, plan, "Nested cross-validation"))
     evidence.require_fits(valid, kind="repeats of nested cross-validation")
     return folds[valid], wrong[valid]
 

@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from misclass._arrays import Floats
 from misclass._errors import DataError, listed, require_choice
+from misclass._spelling import option
 from misclass.data.sample import Sample
 from misclass.measures import calibration, confusion, losses
 from misclass.measures.auc import AUC
 from misclass.measures.custom import custom_measure
 from misclass.measures.error import ERROR
 from misclass.measures.measure import Estimand, Measure
+from misclass.theory.checks import argument_name
 
 MEASURES = {
     measure.name: measure
@@ -57,16 +59,18 @@ def chosen_measures(given: Any, sample: Sample, estimand: Estimand) -> tuple[Mea
     for item in [given] if isinstance(given, str) or not np.iterable(given) else given:
         if isinstance(item, Mapping):
             chosen |= {
-                name: _own(name, function, sample, estimand) for name, function in item.items()
+                name: _checked(name, function, sample, estimand) for name, function in item.items()
             }
         elif callable(item):
             raise DataError("A measure of your own needs a name. Give {'name': function}.")
         elif item == "all":
             chosen |= known
         elif item == "cost" and estimand.costs is None:
-            raise DataError("The measure 'cost' needs costs=, a table of true × predicted classes.")
+            raise DataError(
+                f"The measure 'cost' needs {option('costs')}, a table of true × predicted classes."
+            )
         elif isinstance(item, str) and item in _OTHER_NAMES:
-            raise DataError(f"measure={item!r} is not known. Use {_OTHER_NAMES[item]}.")
+            raise DataError(f"{option('measure', item)} is not known. Use {_OTHER_NAMES[item]}.")
         else:
             require_choice("measure", item, known)
             chosen[item] = known[item]
@@ -81,7 +85,7 @@ def named_positive(classes: NDArray[Any], positive: int, measures: Sequence[Meas
     return classes.tolist()[positive] if needed else None
 
 
-def _own(name: Any, function: Any, sample: Sample, estimand: Estimand) -> Measure:
+def _checked(name: Any, function: Any, sample: Sample, estimand: Estimand) -> Measure:
     if not isinstance(name, str) or not callable(function):
         raise DataError(
             f"measures maps {name!r} to {function!r}. It must map a name to a function "
@@ -103,18 +107,18 @@ def cost_matrix(given: Any, classes: NDArray[Any]) -> Floats:
         costs = np.empty(0)
     if costs.shape != (len(labels),) * 2 or not np.isfinite(costs).all() or not np.ptp(costs):
         raise DataError(
-            f"costs must be {len(labels)} × {len(labels)} finite numbers, not all the same: a row "
-            f"for each true class and a column for each predicted one, in the order "
-            f"{listed(labels)} or labelled so."
+            f"{argument_name('costs')} must be {len(labels)} × {len(labels)} finite numbers, "
+            "not all the same: a row for each true class and a column for each predicted one, "
+            f"in the order {listed(labels)} or labelled so."
         )
     if not isinstance(given, pd.DataFrame):
         return costs
-    for axis, own in enumerate(given.axes):
-        if set(own) == set(labels):
-            costs = costs.take([list(own).index(label) for label in labels], axis=axis)
-        elif list(own) != list(range(len(labels))):  # That is how pandas numbers an unnamed axis.
+    for axis, names in enumerate(given.axes):
+        if set(names) == set(labels):
+            costs = costs.take([list(names).index(label) for label in labels], axis=axis)
+        elif list(names) != list(range(len(labels))):  # That is how pandas numbers an unnamed axis.
             raise DataError(
-                f"costs is labelled {listed(own)}, but the classes are {listed(labels)}. "
+                f"costs is labelled {listed(names)}, but the classes are {listed(labels)}. "
                 "Label its rows and columns with the classes."
             )
     return costs

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from misclass._arrays import Ints
-from misclass.plans.plan import Batch, Plan, batch_ranges
+from misclass.plans.plan import Batch, Plan, fixed_plan
 from misclass.plans.seeds import batch_seeds, stream
 from misclass.rules.refitter import omitting
 
@@ -21,8 +21,9 @@ def fold_plan(strata: list[Ints], n_folds: int, n_repeats: int, seed: int) -> Pl
     def batches() -> Iterator[Batch]:
         rng = stream(seed, f"{n_folds} folds")
         for start in starts:
-            own, spare = batch_seeds(rng, 2)
-            yield Batch(partial(_folds, strata, n_folds, min(step, n_repeats - start), own), spare)
+            shuffle, spare = batch_seeds(rng, 2)
+            counts = partial(_folds, strata, n_folds, min(step, n_repeats - start), shuffle)
+            yield Batch(counts, spare)
 
     return Plan(n_folds * n_repeats, len(starts), batches)
 
@@ -39,11 +40,7 @@ def _folds(strata: list[Ints], n_folds: int, n_repeats: int, seed: Ints) -> Ints
 
 def leave_one_out_plan(widths: list[int], seed: int, purpose: str) -> Plan:
     """Leave out each row, in the sample's order."""
-    n, ranges = sum(widths), batch_ranges(widths)
-
-    def batches() -> Iterator[Batch]:
-        for span, own in zip(ranges, batch_seeds(stream(seed, purpose), len(ranges)), strict=True):
-            rows = np.arange(span.start, span.stop)
-            yield Batch(partial(omitting, n, rows), own, rows)
-
-    return Plan(n, len(ranges), batches)
+    n, rng = sum(widths), stream(seed, purpose)
+    return fixed_plan(
+        widths, rng, lambda rows, spare: Batch(partial(omitting, n, rows), spare, rows)
+    )

@@ -1,6 +1,6 @@
 """A plan of the user's own."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from misclass._arrays import Ints
 from misclass._errors import DataError, whole_number
+from misclass._spelling import option
 from misclass.data.limits import MAX_RESAMPLES
 from misclass.data.sample import Sample
-from misclass.plans.plan import Batch, Plan, batch_ranges, batch_widths
-from misclass.plans.seeds import batch_seeds, stream
+from misclass.plans.plan import Batch, Plan, batch_widths, fixed_plan
+from misclass.plans.seeds import stream
 
 
 def check_counts(plan: ArrayLike, sample: Sample) -> Ints:
@@ -44,7 +45,7 @@ def check_counts(plan: ArrayLike, sample: Sample) -> Ints:
     if len(uneven):
         remedy = f"{form}, not row numbers: boot.array(b) with no indices=TRUE."
         if doubts_about_plan(used, sample):
-            remedy = "It seems to draw whole groups of rows. Name those with groups=."
+            remedy = f"It seems to draw whole groups of rows. Name those with {option('groups')}."
         raise DataError(
             f"Line {uneven[0]} of plan sums to {totals[uneven[0]]:.0f}, but a resample has "
             f"{counts.shape[1]} rows. {remedy}"
@@ -80,16 +81,12 @@ def doubts_about_plan(counts: Ints, sample: Sample) -> list[str]:
     return [
         f"The plan moves rows together, as if {n:,} rows were {n_distinct:,} groups. The folds, "
         "leave-one-out and the intervals still take each row as independent, so the result is too "
-        "optimistic. Name the groups with groups=."
+        f"optimistic. Name the groups with {option('groups')}."
     ]
 
 
 def given_plan(counts: Ints, seed: int) -> Plan:
     """`counts` is resamples × rows, as `check_counts` returns it."""
-    totals, ranges = counts.sum(axis=0), batch_ranges(batch_widths(counts.shape[1], len(counts)))
-
-    def batches() -> Iterator[Batch]:
-        for span, own in zip(ranges, batch_seeds(stream(seed, "given"), len(ranges)), strict=True):
-            yield Batch(counts[span.start : span.stop].T.copy, own)
-
-    return Plan(len(counts), len(ranges), batches, balanced=bool((totals == totals[0]).all()))
+    widths, rng = batch_widths(counts.shape[1], len(counts)), stream(seed, "given")
+    plan = fixed_plan(widths, rng, lambda lines, spare: Batch(counts[lines].T.copy, spare))
+    return replace(plan, balanced=not np.ptp(counts.sum(axis=0)))

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from misclass._errors import DataError, listed, suggestion, warn
-from misclass.data.cells import MISSING_MARKS, as_number, spelling
+from misclass._spelling import phrase
+from misclass.data.cells import MISSING_MARKS, as_number, read_option, spelling
 from misclass.data.formats.far_codes import warn_of_far_codes
-from misclass.data.formats.options import Options, option
+from misclass.data.formats.options import Options
 
 ValueLabels = Mapping[Any, Mapping[Any, str]]
 """For each column that has them, the label of each code."""
@@ -29,7 +30,7 @@ def tidied(frame: pd.DataFrame, labels: ValueLabels, options: Options) -> pd.Dat
                 f"Missing values are declared for '{name}', which is no column of {options.name}."
                 f"{suggestion(name, names)}"
             )
-    numeric = [name for name, own in zip(names, frame.dtypes, strict=True) if own.kind in "iuf"]
+    numeric = [name for name, dtype in zip(names, frame.dtypes, strict=True) if dtype.kind in "iuf"]
     among_numbers = {mark for name in numeric for mark in options.matched.get(name, ())}
     columns = {}
     for place, (name, (stored, given)) in enumerate(zip(names, frame.items(), strict=True)):
@@ -98,7 +99,7 @@ def _labelled(
         warn(
             f"Column '{name}' has labels for only some of its values "
             f"({listed(f'{spelling(code)} = {words[code]}' for code in used)}), so it was kept as "
-            f"numbers. If one of those means a missing value, give it to {option('na')}."
+            f"numbers. If one of those means a missing value, give it to {read_option('na')}."
         )
         return column
     levels = [words.get(code, spelling(code)) for code in present]
@@ -125,9 +126,10 @@ def _warn_of_lost_level(
         is_at_home = mark == "NA" and all(others.astype(str).str.fullmatch("[A-Z]{2}"))
         stands_out = among_numbers or given.hasnans or 4 * count >= len(given)
         if (is_at_home and count < len(others)) or (stands_out and mark not in among_numbers):
+            keep = phrase("default_na=False (--no-default-na)", shell="--no-default-na")
             warn(
                 f"Column '{name}' has '{mark}' in {count} rows, which was read as missing. "
-                "If it is a level, give default_na=False (--no-default-na)."
+                f"If it is a level, give {keep}."
             )
 
 
@@ -136,9 +138,9 @@ def _warn_of_unmatched(options: Options) -> None:
         return
     anywhere = set().union(*options.matched.values())
     for name in options.na if isinstance(options.na, Mapping) else [None]:
-        own = options.missing_codes(name) - (set() if name is None else options.missing_codes(None))
-        found = anywhere if name is None else options.matched.get(name, set())
-        if unmatched := sorted(own - found - MISSING_MARKS):
+        general = set() if name is None else options.missing_codes(None)
+        matched = anywhere if name is None else options.matched.get(name, set())
+        if unmatched := sorted(options.missing_codes(name) - general - matched - MISSING_MARKS):
             where = options.name if name is None else f"column '{name}'"
             warn(
                 f"No cell of {where} is {listed(unmatched)}, which was declared missing. "

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from misclass._errors import DataError, warn
+from misclass.data.cells import read_option
 from misclass.data.formats.grid import frame_from
-from misclass.data.formats.options import Options, option
+from misclass.data.formats.options import Options
 from misclass.data.formats.rows import Row
 from misclass.data.formats.sheet_marks import Marks, marks_of
 
@@ -20,10 +21,10 @@ def read_workbook(content: bytes, options: Options) -> pd.DataFrame:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     except PasswordError:
         raise DataError(f"{options.name} is locked with a password. Save it without.") from None
-    worksheets = [own for own in book.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet]
-    names = [own.name for own in worksheets]
+    worksheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in worksheets]
     if options.sheet is None:
-        wanted = [own.name for own in worksheets if own.visible == SheetVisibleEnum.Visible]
+        wanted = [sheet.name for sheet in worksheets if sheet.visible == SheetVisibleEnum.Visible]
     elif (chosen := options.choose(book.sheet_names, "sheet")) in names:
         wanted = [chosen]
     else:
@@ -42,7 +43,7 @@ def _with_tables(sheets: dict[str, Any], options: Options) -> list[str]:
     if len(tables) == 1 < len(filled):
         warn(
             f"Sheet '{tables[0]}' of {options.name} was read, as the only one with a table. "
-            f"For another, give {option('sheet')}."
+            f"For another, give {read_option('sheet')}."
         )
     return tables or filled
 

@@ -6,17 +6,16 @@ Nothing is refitted and nothing is optimistic, so the only noise is that of the 
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
-from misclass.estimators.design_effect import design_effect
+from misclass.estimators.design_effect import design_effect, t_allowance
 from misclass.estimators.estimate import NotApplicable, joined
 from misclass.estimators.intervals import score_interval
 from misclass.estimators.measures import basics
 from misclass.estimators.measures.basics import IntervalEstimate
 from misclass.estimators.measures.blend import interval_of_bounded
-from misclass.estimators.measures.held_out import poisson_margins, spread
+from misclass.estimators.measures.held_out import reach, spread
 from misclass.measures.measure import Measure, Outcomes, value
 from misclass.plans.scheme import Scheme
 from misclass.rules.scores import Needs, Scores
@@ -30,7 +29,7 @@ class FixedRule:
         self._wrong = fit.scores.classes[:, 0] != sample.y
 
     def estimate(self, measure: Measure) -> IntervalEstimate:
-        """Raises `NotApplicable`."""
+        """The measure on the test rows, with its interval. Raises `NotApplicable`."""
         estimate = value(measure, self._fit)
         if np.isnan(estimate) and not self._sample.sizes.all():
             absent = self._sample.classes[self._sample.sizes == 0][0]
@@ -65,11 +64,8 @@ class FixedRule:
         return float(rows.sum()) / effect * self._allowance(rows)
 
     def _allowance(self, rows: Bools | slice = slice(None)) -> float:
-        """The factor on the size that turns a normal interval into one with Student's t."""
-        if self._sample.groups is None:
-            return 1.0
-        degrees, upper = len(np.unique(self._sample.groups[rows])) - 1, (1 + self._level) / 2
-        return float(ndtri(upper) / stdtrit(max(degrees, 1), upper)) ** 2
+        groups = self._sample.groups
+        return 1.0 if groups is None else t_allowance(len(np.unique(groups[rows])) - 1, self._level)
 
     def _by_resampling(self, measure: Measure, estimate: float) -> IntervalEstimate:
         values, allowance = self._resampled(measure), self._allowance()
@@ -86,10 +82,7 @@ class FixedRule:
             )
             return IntervalEstimate(estimate, *ends, basics.share_left_out(values))
         variance = spread(values[~np.isnan(values)]) ** 2
-        squared_z = float(ndtri((1 + self._level) / 2)) ** 2 / allowance
-        down = up = (squared_z * variance) ** 0.5
-        if measure.range[0] == 0 and np.isfinite(variance):
-            down, up = poisson_margins(estimate, variance, n, squared_z)
+        down, up = reach(measure, estimate, variance, n, allowance, self._level)
         note = f"A limit is infinite, because on some resamples {measure.infinite}."
         note = joined(
             note if np.isinf(up) else "", basics.share_left_out(values[~np.isinf(values)])
@@ -107,12 +100,12 @@ class FixedRule:
         """Whole groups are drawn. Class sizes vary, unless the classes' weights are given."""
         present, y = np.unique(self._sample.y, return_inverse=True)
         scheme = Scheme.of(replace(self._sample, y=y, classes=self._sample.classes[present]))
-        fit, found = self._fit, []
+        fit, by_batch = self._fit, []
         scheme = scheme.unstratified() if fit.estimand.prevalence is None else scheme
         for batch in scheme.bootstrap(N_RESAMPLES, False, 0).batches():
-            counts, own = np.ascontiguousarray(batch.counts()), fit.scores
+            counts, one = np.ascontiguousarray(batch.counts()), fit.scores
             width = counts.shape[1]
-            values = None if own.values is None else own.values.repeat(width, axis=2)
-            scores = Scores(own.classes.repeat(width, 1), own.status.repeat(width), values, own.tie)
-            found.append(measure.compute(Outcomes(scores, fit.labels, counts, fit.estimand))[0])
-        return np.concatenate(found)
+            values = None if one.values is None else one.values.repeat(width, axis=2)
+            scores = Scores(one.classes.repeat(width, 1), one.status.repeat(width), values, one.tie)
+            by_batch.append(measure.compute(Outcomes(scores, fit.labels, counts, fit.estimand))[0])
+        return np.concatenate(by_batch)

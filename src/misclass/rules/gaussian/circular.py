@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from misclass._arrays import Floats, Ints
+from misclass._arrays import Floats
 from misclass._errors import DataError
 
 
@@ -56,13 +56,9 @@ def hartley(values: Floats) -> Floats:
     return spectrum.real - spectrum.imag
 
 
-def mirror(p: int) -> Ints:
-    """For each canonical coordinate, the one that shares its variance."""
-    return -np.arange(p) % p
-
-
 def pool_mirrored(variances: Floats) -> Floats:
-    return (variances + variances[..., mirror(variances.shape[-1])]) / 2
+    """Average canonical coordinates j and p − j, which share a variance."""
+    return (variances + variances[..., -np.arange(variances.shape[-1])]) / 2
 
 
 def from_first_row(first_row: Floats) -> Floats:
@@ -86,5 +82,5 @@ def nearest_circulant(matrix: Floats) -> Floats:
 
 
 def circulant_eigenvalues(matrix: Floats) -> Floats:
-    """Those of `nearest_circulant`."""
+    """The eigenvalues of `nearest_circulant(matrix)`."""
     return pool_mirrored(np.fft.fft(_means_by_lag(matrix), axis=-1).real)

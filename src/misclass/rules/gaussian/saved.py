@@ -1,6 +1,5 @@
 """Fitted Gaussian discriminants as plain values, and back."""
 
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -36,8 +35,8 @@ def restored_fits(state: State, recipe: Recipe) -> Fits:
 def _gaussians_state(fit: Gaussians) -> State:
     forms = {kind: name for name, kind in _COVARIANCES.items()}
     covariances = [
-        {"form": forms[type(own)], **{name: value[0] for name, value in _fields(own)}}
-        for own in fit.covariances
+        {"form": forms[type(pool)], **{name: value[0] for name, value in vars(pool).items()}}
+        for pool in fit.covariances
     ]
     return {
         "origin": fit.origin,
@@ -48,16 +47,12 @@ def _gaussians_state(fit: Gaussians) -> State:
     }
 
 
-def _fields(covariance: Any) -> list[tuple[str, Any]]:
-    return [(field.name, getattr(covariance, field.name)) for field in fields(covariance)]
-
-
 def _restored_gaussians(state: State) -> Gaussians:
     covariances = tuple(
-        _COVARIANCES[own["form"]](
-            **{key: saved_numbers([own[key]]) for key in own if key != "form"}
+        _COVARIANCES[pool["form"]](
+            **{key: saved_numbers([pool[key]]) for key in pool if key != "form"}
         )
-        for own in state["covariances"]
+        for pool in state["covariances"]
     )
     means, sizes, shrinkage = (
         saved_numbers([state[key]]) for key in ("means_less_origin", "sizes", "shrinkage")
