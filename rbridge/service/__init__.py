@@ -10,7 +10,6 @@ from misclass._spelling import Reader, read_by
 
 from .actions import ACTIONS
 from .wire import dumps, loads
-from .wording import message_for_r
 
 PROTOCOL = 1
 """The R package has the same number. Raise both if either side could misread the other."""
@@ -31,6 +30,6 @@ def respond(request: str) -> str:
                 )
             value = ACTIONS[arguments.pop("action")](**arguments)
         except DataError as refusal:
-            error = message_for_r(str(refusal))
-    messages = dict.fromkeys(message_for_r(str(warning.message)) for warning in said or [])
+            error = str(refusal)
+    messages = dict.fromkeys(str(warning.message) for warning in said or [])
     return dumps({"value": value, "error": error, "warnings": list(messages)})

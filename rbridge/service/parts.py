@@ -9,7 +9,6 @@ from misclass import Assessment, Comparison, DataError, Model, Validation
 
 from .classes import Classes
 from .origins import model_text
-from .wording import text_for_r
 
 Parts = dict[str, Any]
 
@@ -24,8 +23,7 @@ def _assessment(result: Assessment, classes: Classes) -> Parts:
     left_one_out = result.to_dict()["confusion"] is not None
     return {
         **_headline(result.measures),
-        "measures": _with_notes(result.measures),
-        "table": _with_notes(result.table),
+        **_attributes(result, "measures", "table"),
         "by_measure": _by_measure(result),
         "by_class": classes.across(result.by_class),
         "by_pattern": result.by_pattern,
@@ -55,7 +53,7 @@ def _comparison(result: Comparison, classes: Classes) -> Parts:
 def _validation(result: Validation, classes: Classes) -> Parts:
     return {
         **_headline(result.measures),
-        "measures": _with_notes(result.measures),
+        "measures": result.measures,
         "confusion": classes.down(classes.across(result.confusion)),
         "n_used": result.to_dict()["n_used"],
         **_shared(result, classes),
@@ -104,20 +102,16 @@ def _attributes(result: Any, *names: str) -> Parts:
     return {name: getattr(result, name) for name in names}
 
 
-def _with_notes(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(note=table["note"].map(text_for_r))
-
-
 def _shared(result: Assessment | Comparison | Validation, classes: Classes) -> Parts:
     record = result.to_dict()
     return {
         "positive": classes.name(record["positive"]),
         "confidence_level": record["confidence_level"],
-        "notes": list(map(text_for_r, result.notes)),
+        "notes": list(result.notes),
         **_words(result, classes),
     }
 
 
 def _words(result: Assessment | Comparison | Model | Validation, classes: Classes) -> Parts:
     words = {"text": result.summary(), "methods": result.methods()}
-    return {name: classes.respelt(text_for_r(text)) for name, text in words.items()}
+    return {name: classes.respelt(text) for name, text in words.items()}

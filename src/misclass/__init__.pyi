@@ -24,13 +24,16 @@ from misclass.populations.grouped import Grouped as Grouped
 from misclass.populations.shapes import LogNormal as LogNormal
 from misclass.populations.shapes import StudentT as StudentT
 from misclass.populations.subsamples import Subsamples as Subsamples
-from misclass.rules.chung_han import ChungHan as ChungHan
+from misclass.rules.gaussian.circular import canonical as canonical
+
+# The rules stand in the order in which lists of them are printed.
+# isort: off
 from misclass.rules.discriminant import LDA as LDA
 from misclass.rules.discriminant import QDA as QDA
-from misclass.rules.gaussian.circular import canonical as canonical
+from misclass.rules.chung_han import ChungHan as ChungHan
 from misclass.rules.logistic.rule import Logistic as Logistic
 from misclass.steps.stepwise import Stepwise as Stepwise
-from misclass.steps.threshold import Threshold as Threshold
 from misclass.steps.top_k import TopK as TopK
+from misclass.steps.threshold import Threshold as Threshold
 
 __version__: str

@@ -4,36 +4,33 @@ import re
 
 import pytest
 
-from misclass.cli.wording import for_the_shell
+from misclass._spelling import Call, Reader, option, read_by
+
+FLAGS = frozenset(["rule", "base", "groups", "missing", "penalty", "k", "threshold"])
 
 
 @pytest.mark.parametrize(
-    ("python", "shell"),
+    ("remedy", "shell"),
     [
-        ("give groups='Patient ID'.", "give --groups 'Patient ID'."),
-        ("Name the groups with groups=.", "Name the groups with --groups."),
-        ("Use misclass.LDA(missing='ml').", "Use --rule lda --missing ml."),
-        ("Use TopK(20, Logistic(penalty=1)).", "Use --k 20 --rule logistic --penalty 1."),
-        ("TopK(50, Stepwise())", "--k 50 --rule stepwise"),
-        ("at='20%' must", "--threshold 20% must"),
+        (lambda: option("groups", "Patient ID"), "--groups 'Patient ID'"),
+        (lambda: option("groups"), "--groups"),
+        (lambda: option("at", "20%"), "--threshold 20%"),
+        (lambda: Call("LDA", missing="ml"), "--rule lda --missing ml"),
+        (lambda: Call("Stepwise", Call("Logistic")), "--rule stepwise --base logistic"),
+        (lambda: Call("TopK", 50, Call("Stepwise")), "--rule 'TopK(50, Stepwise())'"),
+        (lambda: Call("LDA", shrinkage="auto"), """--rule 'LDA(shrinkage="auto")'"""),
     ],
 )
-def test_options_become_flags(python, shell):
-    assert for_the_shell(python) == shell
-
-
-@pytest.mark.parametrize(
-    "text", ["Column 'groups=1' is odd", "qda:missing=drop,shrinkage=0.2", "ChungHan(block=[...])"]
-)
-def test_names_and_options_without_a_flag_stay(text):
-    assert for_the_shell(text) == text
+def test_a_remedy_is_spelt_with_the_flags_that_the_command_has(remedy, shell):
+    with read_by(Reader("shell", FLAGS)):
+        assert str(remedy()) == shell
 
 
 @pytest.mark.parametrize("rule", ["logistic", "stepwise", "stepwise --base logistic"])
 def test_each_remedy_for_missing_values_works(run, rule):
     command = "assess --example urine --resamples 32"
     refusal = run(f"{command} --rule {rule}").err
-    remedies = re.findall(r"--[\w-]+ \w+(?: --[\w-]+ \w+)*", refusal)
+    remedies = re.findall(r"--rule '.*?'|--[\w-]+ \w+(?: --[\w-]+ \w+)*", refusal)
     assert len(remedies) == 2
     assert [run(f"{command} {remedy}").status for remedy in remedies] == [0, 0]
 

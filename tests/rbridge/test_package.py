@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import misclass as mc
-from misclass.rbridge.service.wording import message_for_r, text_for_r
+from misclass._spelling import Call, Reader, option, read_by
 
 ROOT = Path(__file__).parents[2]
 RARE = {"Yes": 0.1, "No": 0.9}
@@ -95,20 +95,14 @@ def test_a_python_without_misclass_is_named_with_the_remedy(with_package, tmp_pa
 
 
 @pytest.mark.parametrize(
-    ("python", "r"),
+    ("remedy", "r"),
     [
-        ("Use misclass.LDA(missing='ml').", 'Use LDA(missing = "ml").'),
-        ("rng=-1.5 is wrong. Name groups=.", "seed = -1.5 is wrong. Name `groups`."),
-        ("block=['a', None] must be True or None.", 'block = c("a", NULL) must be TRUE or NULL.'),
-        ("The rule's 'rng=1' and 'True' stay.", "The rule's 'rng=1' and 'True' stay."),
-        ("None of row 3 (index 2), row 4 (index '4')", "None of row 3, row 4"),
-        ("row 3 (index '17')", "row 3 (named '17')"),
+        (lambda: Call("TopK", 5, Call("LDA", missing="ml")), 'TopK(5, LDA(missing = "ml"))'),
+        (lambda: option("rng", -1.5), "seed = -1.5"),
+        (lambda: option("groups"), "`groups`"),
+        (lambda: option("block", ["a", None, True]), 'block = c("a", NULL, TRUE)'),
     ],
 )
-def test_a_message_is_respelt_but_the_users_names_are_not(python, r):
-    assert message_for_r(python) == r
-
-
-def test_a_summary_keeps_the_users_bare_labels():
-    text = "None was left out.\nclass True  12\nUsing: arm[weight=high], NaN."
-    assert text_for_r(text) == text
+def test_a_remedy_is_spelt_as_r_has_it(remedy, r):
+    with read_by(Reader("r")):
+        assert str(remedy()) == r

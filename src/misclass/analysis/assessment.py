@@ -10,6 +10,7 @@ import pandas as pd
 
 from misclass._arrays import Floats
 from misclass._errors import DataError, require_choice
+from misclass._spelling import option
 from misclass.analysis.model import Model, model_of
 from misclass.analysis.new_rows import NewRows
 from misclass.analysis.record import assessment_record, plain, positive_class
@@ -306,7 +307,10 @@ class Assessment(Result):
             By default a new figure is made.
         """
         if estimator is not None and kind != "bootstrap":
-            raise DataError("estimator= is for the bootstrap distribution. Add kind='bootstrap'.")
+            raise DataError(
+                f"{option('estimator')} is for the bootstrap distribution. Add "
+                f"{option('kind', 'bootstrap')}."
+            )
         return self._plot(self._plots(estimator), kind, ax)
 
     def _plots(self, estimator: str | None = None) -> Plots:

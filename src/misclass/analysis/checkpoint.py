@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from misclass._errors import DataError, listed, warn
+from misclass._spelling import option
 from misclass.analysis.marks import mark_in_format_1, rule_mark
 from misclass.analysis.scenario import Scenario
 from misclass.analysis.trials import Protocol, Trial
@@ -33,7 +34,9 @@ class Checkpoint:
             # A kill in the middle of a write leaves a hidden draft.
             used = any(not path.name.startswith(".") for path in self._folder.iterdir())
         except (OSError, TypeError, ValueError) as error:
-            raise DataError(f"checkpoint='{folder}' cannot be used as a folder: {error}.") from None
+            raise DataError(
+                f"{option('checkpoint', str(folder))} cannot be used as a folder: {error}."
+            ) from None
         self._manifest, self._format = self._folder / "study.json", FORMAT
         self._stored = self._read_manifest() if used else None
         self._has_failed = False

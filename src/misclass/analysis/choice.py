@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from misclass._errors import DataError
+from misclass._spelling import option
 from misclass.data.sample import Sample
 from misclass.rules.chung_han import ChungHan
 from misclass.rules.discriminant import LDA
@@ -20,12 +21,12 @@ def traits_or_default(rule: Any) -> Traits:
     return traits_of(LDA() if rule is None else rule)
 
 
-def default_rule(sample: Sample) -> tuple[Any, str]:
+def default_rule(sample: Sample, regularised: bool = True) -> tuple[Any, str]:
     """The rule, and the reason as a clause that follows "because"."""
     combine, reason = suits_chung_han(sample)
     if combine:
         return ChungHan(), reason
-    options, why = regularisation(sample)
+    options, why = regularisation(sample) if regularised else ({}, "")
     rule = LDA(missing="ml", **options) if sample.patterns.has_missing else LDA()
     return rule, why or reason
 
@@ -70,7 +71,8 @@ def _complete_rows(sample: Sample) -> Sample:
     kept = sample.keep(sample.patterns.complete_rows, "with missing values")
     if not kept.sizes.all():
         raise DataError(
-            f"Class '{sample.classes[kept.sizes.argmin()]}' has no complete row, so missing='drop' "
-            "would lose it. Use missing='ml', or leave out the columns with most gaps."
+            f"Class '{sample.classes[kept.sizes.argmin()]}' has no complete row, so "
+            f"{option('missing', 'drop')} would lose it. Use {option('missing', 'ml')}, or leave "
+            "out the columns with most gaps."
         )
     return kept

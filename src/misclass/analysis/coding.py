@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from misclass._errors import DataError, require_choice
+from misclass._spelling import option
 from misclass.analysis.choice import traits_or_default
 from misclass.data.prepare import coded_sample
 from misclass.data.raw import own_columns, raw_sample
@@ -45,7 +46,8 @@ def _sample_for(traits: Traits, asked: Request, coding: str, coded: Sample | Dat
         note = (
             "The rule picks columns by a function, but it cannot be fitted to the table's own, or "
             "the formula computes others. So it gets coded ones, in which categories are numbers. "
-            "Say coding='coded' if that is meant, or coding='raw' to see what stops it."
+            f"Say {option('coding', 'coded')} if that is meant, or {option('coding', 'raw')} to "
+            "see what stops it."
         )
         return replace(coded, notes=(*coded.notes, note))
     return coded

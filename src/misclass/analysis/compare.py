@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from misclass._errors import DataError, warn
+from misclass._spelling import Call, option
 from misclass.analysis.choice import regularisation
 from misclass.analysis.coding import samples_for
 from misclass.analysis.comparison import Comparison, comparison_record
@@ -129,10 +130,14 @@ def _measure_name(measure: Any, costs: Any) -> str:
     names = list(measure) if isinstance(measure, Mapping) else [measure]
     if len(names) != 1 or not isinstance(names[0], str) or names[0] == "all":
         raise DataError(
-            f"measure={measure!r} must name one measure, such as 'auc' or {{'name': function}}."
+            f"{option('measure', measure)} must name one measure, such as 'auc' or "
+            "{'name': function}."
         )
     if costs is not None and names[0] != "cost":
-        raise DataError("costs= is for measure='cost'. Add that, or leave the costs out.")
+        raise DataError(
+            f"{option('costs')} is for {option('measure', 'cost')}. Add that, or leave the costs "
+            "out."
+        )
     return names[0]
 
 
@@ -162,17 +167,16 @@ def _fit(options: Options, rule: Any, sample: Sample) -> Evidence:
 def _require_rules(rules: Any, priors: Any) -> None:
     if not isinstance(rules, Mapping) or not all(isinstance(name, str) for name in rules):
         raise DataError(
-            "rules must map names to classifiers, such as "
-            "{'linear': misclass.LDA(), 'quadratic': misclass.QDA()}."
+            "rules must map names to classifiers, such as {'linear': LDA(), 'quadratic': QDA()}."
         )
     if len(rules) < 2:
         raise DataError("compare needs two rules or more. For one, use assess.")
     if priors is not None:
-        raise DataError("priors is for the default rules. Give yours their own: LDA(priors=...).")
+        raise DataError(f"{option('priors')} is for the default rules. Give yours their own.")
     for name, rule in rules.items():
         with _about(name):
             if rule is None:
-                raise DataError("None is not a classifier. Name one, such as misclass.LDA().")
+                raise DataError(f"None is not a classifier. Name one, such as {Call('LDA')}.")
             traits_of(rule)
 
 

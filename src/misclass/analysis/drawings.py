@@ -7,6 +7,7 @@ import numpy as np
 
 from misclass._arrays import ratio
 from misclass._errors import DataError, require_choice
+from misclass._spelling import option
 from misclass.analysis.model_drawings import model_drawing
 from misclass.analysis.result import Plots
 from misclass.estimators.catalogue import ESTIMATORS, asking, evaluate
@@ -80,7 +81,7 @@ def _calibration(evidence: Evidence, record: Record) -> Drawing:
 
 def _cutoff(evidence: Evidence, record: Record) -> Drawing:
     if len(record["classes"]) > 2:
-        raise DataError("A cut-off is for two classes. Try kind='roc'.")
+        raise DataError(f"A cut-off is for two classes. Try {option('kind', 'roc')}.")
     with asking(evidence, "The plot of cut-offs"):
         curves, k = Curves(evidence, Needs.PROBABILITIES), evidence.estimand.positive
     used = None
@@ -123,7 +124,7 @@ def _scores(evidence: Evidence, record: Record) -> Drawing:
     if scores is None or values is None or not np.isfinite(scores).all():
         raise DataError(
             f"{type(refitter.rule).__name__} gives no finite score for each class, so there are "
-            "no scores to plot. Try kind='bootstrap'."
+            f"no scores to plot. Try {option('kind', 'bootstrap')}."
         )
     if scores.shape[1] == 2:
         values = scores[:, 1] - scores[:, 0]

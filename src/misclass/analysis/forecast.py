@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from misclass._spelling import option
 from misclass.engine.progress import announce, in_words
 from misclass.estimators.blended import fold_options
 from misclass.estimators.evidence import Evidence
@@ -28,7 +29,7 @@ def forecast(rules: Sequence[Evidence], *, folds: bool, leave_one_out: bool) -> 
     share = _FEWER / settings.n_resamples
     if share <= 0.5 and settings.counts is None:
         words += (
-            f" With n_resamples={_FEWER} that would be "
+            f" With {option('n_resamples', _FEWER)} that would be "
             f"{in_words(each * (share * resampled + omitted) / cores)}, and the noise from "
             f"resampling (mc_se) would be {share**-0.5:.1f} times as large, which is usually still "
             "small beside the interval."

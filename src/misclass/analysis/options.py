@@ -10,6 +10,7 @@ import pandas as pd
 
 from misclass._arrays import Floats
 from misclass._errors import DataError, listed, require_choice, whole_number
+from misclass._spelling import literal, option
 from misclass.data.limits import MAX_RESAMPLES
 from misclass.data.sample import Sample
 from misclass.engine.workers import Engine
@@ -57,7 +58,9 @@ class Options:
         require_choice("sampling", self.sampling, _SAMPLINGS)
         self.sampling = _SAMPLINGS[self.sampling]
         if not isinstance(self.balanced, bool | np.bool_):
-            raise DataError(f"balanced={self.balanced!r} must be True or False.")
+            raise DataError(
+                f"{option('balanced', self.balanced)} must be {literal(True)} or {literal(False)}."
+            )
         if self.n_folds is not None:
             self.n_folds = whole_number("n_folds", self.n_folds, 2, _MOST_FOLDS)
         if self.n_repeats is not None:
@@ -94,8 +97,8 @@ class Options:
             evidence.notes += doubts
         if counts is not None:
             evidence.notes += doubts_about_plan(counts, sample)
-        for option, shares in (("priors", given), ("prevalence", self.prevalence)):
-            evidence.notes += _doubts_about_order(option, shares, sample)
+        for name, shares in (("priors", given), ("prevalence", self.prevalence)):
+            evidence.notes += _doubts_about_order(name, shares, sample)
         return evidence
 
     def estimand(self, sample: Sample, priors: Floats | None) -> Estimand:
@@ -128,26 +131,27 @@ def _given_priors(traits: Traits, sample: Sample) -> tuple[Any, list[str]]:
             return traits.inner_priors[0], []
     return None, [
         "The priors inside the rule differ from one another, or are for other classes, so the "
-        "error is weighted by the classes' shares of the sample. Choose with prevalence=."
+        "error is weighted by the classes' shares of the sample. Choose with "
+        f"{option('prevalence')}."
     ]
 
 
-def _doubts_about_order(option: str, shares: Any, sample: Sample) -> list[str]:
+def _doubts_about_order(name: str, shares: Any, sample: Sample) -> list[str]:
     """R would read a sequence in the order of the factor's levels."""
     if shares is None or isinstance(shares, str | Mapping | pd.Series) or len(set(shares)) == 1:
         return []
     if sample.declared_classes in (None, tuple(sample.classes)):
         return []
     return [
-        f"The {option} were matched to the classes in sorted order, {listed(sample.classes)}, not "
-        "in the order of their categories. Give a mapping from class to probability to be sure."
+        f"The {name} were matched to the classes in sorted order, {listed(sample.classes)}, not "
+        "in the order of their categories. Give each probability its class's name to be sure."
     ]
 
 
-def refuse_classifier(option: str, given: Any) -> None:
+def refuse_classifier(name: str, given: Any) -> None:
     """In scikit-learn an estimator is a classifier, and here it is a way to estimate the error."""
     if hasattr(given, "fit"):
-        raise DataError(f"{option} names ways to estimate the error. Give a classifier as rule=.")
+        raise DataError(f"{name} names ways to estimate the error. Give a classifier as rule=.")
 
 
 def estimator_names(estimators: Any) -> list[str]:

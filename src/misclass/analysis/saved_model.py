@@ -13,6 +13,7 @@ import numpy as np
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError
+from misclass._spelling import phrase
 from misclass.analysis.record import plain
 from misclass.data.coder import TableCoder
 from misclass.data.definitions import definitions
@@ -50,6 +51,10 @@ class Stored(NamedTuple):
     reason: str
     """Why the rule was chosen, if the user gave none."""
     positive: int | None
+
+
+def _saver() -> str:
+    return phrase("model.save", r="save_model()", shell="--save")
 
 
 def _checksum(content: dict[str, Any]) -> str:
@@ -90,8 +95,8 @@ def read_model(path: AnyPath) -> Stored:
     content = _read_json(path)
     if not isinstance(content, dict) or content.get("kind") != _KIND:
         raise DataError(
-            f"'{path}' is not a saved model. Write one with model.save, or with --save; to_json "
-            "and --report write results, which cannot classify."
+            f"'{path}' is not a saved model. Write one with {_saver()}; a report, or results as "
+            "JSON, cannot classify."
         )
     if isinstance(found := content.get("format"), int) and found > FORMAT:
         raise DataError(
@@ -154,7 +159,7 @@ def _read_json(path: AnyPath) -> Any:
     except (ValueError, RecursionError) as error:
         raise DataError(
             f"'{path}' is damaged, or is not a saved model: it is not whole JSON ({error}). Use a "
-            "file that model.save wrote."
+            f"file that {_saver()} wrote."
         ) from None
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from misclass._arrays import Bools, Floats, Ints, ratio
 from misclass._errors import DataError, listed, warn
+from misclass._spelling import option
 from misclass.analysis.choice import traits_or_default
 from misclass.analysis.coding import samples_for
 from misclass.data.limits import MAX_CELLS, require_room
@@ -64,8 +65,9 @@ class Scenario:
         g = len(self.classes)
         if isinstance(self.sizes, tuple) and len(self.sizes) != g:
             raise DataError(
-                f"sizes={self.sizes} has {len(self.sizes)} numbers, but the population has {g} "
-                "classes. Give one for each class, one number for them all, or a list of tuples."
+                f"{option('sizes', self.sizes)} has {len(self.sizes)} numbers, but the population "
+                f"has {g} classes. Give one for each class, one number for them all, or a list of "
+                "tuples."
             )
         if len(self.missing_share) not in (1, g):
             raise DataError(f"missing_share needs one number, or one for each of the {g} classes.")
@@ -77,8 +79,8 @@ class Scenario:
         draws_rows = not (is_exact or isinstance(self.population, Subsamples))
         if draws_rows and self.n_test * p > MAX_CELLS:
             raise DataError(
-                f"n_test={self.n_test:,} new rows of {p:,} variables are past the limit of "
-                f"{MAX_CELLS:,} values. Give a smaller n_test (--test-rows)."
+                f"{self.n_test:,} new rows of {p:,} variables are past the limit of "
+                f"{MAX_CELLS:,} values. Give a smaller {option('n_test')}."
             )
 
     @cached_property
@@ -102,7 +104,10 @@ class Scenario:
         # A block is taken out of the coded columns, so the rule must get those.
         if self.block is not None:
             if traits_of(self.rule).picks_by_type:
-                warn("With block=, the rule gets coded columns, in which categories are numbers.")
+                warn(
+                    f"With {option('block')}, the rule gets coded columns, in which categories are "
+                    "numbers."
+                )
             return coded
         (own,) = samples_for([self.rule], self.population._request, "auto")
         for note in own.notes:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from misclass._errors import DataError, require_choice, warn, whole_number
+from misclass._spelling import option
 from misclass.analysis.checkpoint import Checkpoint
 from misclass.analysis.choice import traits_or_default
 from misclass.analysis.options import Options, estimator_names
@@ -251,10 +252,10 @@ def _rules(given: Any) -> list[tuple[str, Any]]:
 
 def _missing_shares(block: Any, given: Any) -> tuple[float, ...]:
     if block is None and given is not None:
-        raise DataError("missing_share needs block=, the columns that those rows lack.")
+        raise DataError(f"missing_share needs {option('block')}, the columns that those rows lack.")
     shares = _several(0.5 if given is None else given)
     if not all(is_number(share) and 0 <= share < 1 for share in shares):
-        raise DataError(f"missing_share={given!r} must be at least 0 and below 1.")
+        raise DataError(f"{option('missing_share', given)} must be at least 0 and below 1.")
     return tuple(map(float, shares))
 
 

@@ -4,7 +4,6 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-import misclass
 from misclass._errors import DataError
 from misclass.cli.console import show, show_json
 from misclass.cli.options import Json, Level, Prevalence, Seed
@@ -32,9 +31,11 @@ def check_r(
     misclass check-r --example urine
     misclass check-r trial.csv --target outcome --priors equal
     """
+    from misclass.rbridge import RError, check
+
     table, target = source.load()
     try:
-        result = misclass.rbridge.check(
+        result = check(
             table,
             target,
             rule=rule_options.build(table, target, source.groups)[0],
@@ -44,7 +45,7 @@ def check_r(
             confidence_level=confidence_level,
             rng=seed,
         )
-    except misclass.rbridge.RError as error:
+    except RError as error:
         raise DataError(str(error)) from None
     if json:
         show_json(result.to_dict())

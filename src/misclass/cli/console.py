@@ -12,7 +12,6 @@ from typing import Any, TextIO
 import typer
 
 from misclass._errors import DataError, DataWarning
-from misclass.cli.wording import for_the_shell
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _waiting: list[str] = []
@@ -29,7 +28,7 @@ def reporting() -> Iterator[None]:
         except (DataError, MemoryError) as error:
             _show_warnings()
             cause = "Memory ran out. Use fewer rows, variables or jobs."
-            tell(f"Error: {for_the_shell(str(error)) if isinstance(error, DataError) else cause}")
+            tell(f"Error: {error if isinstance(error, DataError) else cause}")
             raise typer.Exit(2) from None
         finally:
             _show_warnings()
@@ -59,7 +58,7 @@ def show(text: str) -> None:
     """Print a result for a person, after the warnings that it does not itself give."""
     _show_warnings(unless_in=text)
     with standard_output() as stream:
-        _write(for_the_shell(text).rstrip("\n"), stream)
+        _write(text.rstrip("\n"), stream)
 
 
 def show_json(record: Any) -> None:
@@ -115,7 +114,7 @@ def _show_warnings(unless_in: str = "") -> None:
     said = "".join(unless_in.split())
     for message in dict.fromkeys(_waiting):
         if "".join(message.split()) not in said:
-            tell(f"Warning: {for_the_shell(' '.join(message.splitlines()))}")
+            tell(f"Warning: {' '.join(message.splitlines())}")
     _waiting.clear()
 
 

@@ -1,18 +1,14 @@
 """The options that describe a rule."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
 from typer import Option
 
-from misclass._errors import DataError, require_choice, warn
-from misclass.cli.values import classes_in, comma_list, shares
-
-_NAMES = ("lda", "qda", "chung-han", "logistic", "stepwise", "top-k")
-_NOT_FOR_LOGISTIC = (
-    *("priors", "covariance", "shrinkage", "posterior"),
-    *("base", "block", "weight", "cutoff"),
-)
+from misclass._errors import DataError, warn
+from misclass._public import RULES
+from misclass._spelling import short_name
+from misclass.cli.values import Classes, class_label, classes_in, comma_list, shares
 
 Priors = Annotated[
     str | None,
@@ -28,9 +24,10 @@ class RuleOptions:
     rule: Annotated[
         str | None,
         Option(
-            metavar="NAME",
-            help="lda, qda, chung-han, logistic, stepwise or top-k. Default: chosen to suit the "
-            "missing values.",
+            metavar="RULE",
+            help=f"One of {', '.join(map(short_name, RULES))}. It may have options, as in "
+            "top-k:k=5,base=qda, or be written as in Python: 'Threshold(0.2, TopK(5))'. Default: "
+            "chosen to suit the missing values.",
         ),
     ] = None
     priors: Priors = None
@@ -55,8 +52,7 @@ class RuleOptions:
     base: Annotated[
         str | None,
         Option(
-            metavar="lda|qda|logistic",
-            help="The rule that chung-han combines, or that stepwise or top-k fits. Default: lda.",
+            metavar="RULE", help="The rule inside a step, or that chung-han combines. Default: lda."
         ),
     ] = None
     block: Annotated[
@@ -86,7 +82,7 @@ class RuleOptions:
         str | None, Option(metavar="TERMS", help="For stepwise: terms that are always in, as a,b.")
     ] = None
     k: Annotated[
-        int | None, Option("--k", metavar="N", help="For top-k: how many terms to keep.")
+        int | None, Option("--k", metavar="N", help="How many terms, or components, to keep.")
     ] = None
     threshold: Annotated[
         str | None,
@@ -102,105 +98,52 @@ class RuleOptions:
         """The rule, or None for the library's choice; and the reason, if we chose it here."""
         if self == RuleOptions():
             return None, ""
-        base, reason = self._selecting(table, target, groups) or self._plain(table, target, groups)
-        if self.threshold is None:
-            return base, reason
-        from misclass.steps.threshold import Threshold
-
-        return Threshold(_number_or_word(self.threshold), base), reason
-
-    def _selecting(self, table: Any, target: str, groups: str | None) -> tuple[Any, str] | None:
-        """A rule that chooses its terms, if `rule` names one or its options ask for one."""
-        from misclass.steps.stepwise import Stepwise
-        from misclass.steps.top_k import TopK
-
-        name = (self.rule or "").lower().replace("topk", "top-k")
-        steps = _given(
-            direction=self.direction, enter=self.enter, remove=self.remove, keep=self.keep
-        )
-        stepwise, named = name == "stepwise" or bool(steps), name in ("stepwise", "top-k")
-        if name == "top-k" and self.k is None:
-            raise DataError("--rule top-k needs --k, the number of terms to keep.")
-        if not stepwise and self.k is None:
-            return None
-        inner = replace(self, rule=self.base, base=None) if named or not name else self
-        if inner.rule is None and inner.penalty is None:
-            inner = replace(inner, rule="lda")
-        rule = inner._plain(table, target, groups)[0]
-        if stepwise:
-            steps["keep"] = tuple(comma_list(self.keep or ""))
-            rule = Stepwise(rule, **steps)
-        return rule if self.k is None else TopK(self.k, rule), ""
-
-    def _plain(self, table: Any, target: str, groups: str | None) -> tuple[Any, str]:
-        if (self.rule or "").lower() != "logistic" and self.penalty is None:
-            return self._gaussian(table, target, groups)
-        from misclass.rules.logistic.rule import Logistic
-
-        if (self.rule or "logistic").lower() != "logistic":
-            raise DataError(f"--penalty is for --rule logistic, not {self.rule}.")
-        for name in _NOT_FOR_LOGISTIC:
-            if getattr(self, name) is not None:
-                raise DataError(f"--{name} is for the discriminant rules, not logistic.")
-        return Logistic(_number_or_word(self.penalty), self.missing or "raise"), ""
-
-    def _gaussian(self, table: Any, target: str, groups: str | None) -> tuple[Any, str]:
-        from misclass.analysis.choice import regularisation, suits_chung_han
+        from misclass.analysis.building import assembled
+        from misclass.cli.rule_links import links_for
         from misclass.data.prepare import prepare
-        from misclass.rules.chung_han import ChungHan
-        from misclass.rules.discriminant import LDA, QDA
 
-        sample = prepare(table, target, groups=groups)
-        own = _given(base=self.base, block=self.block, weight=self.weight, cutoff=self.cutoff)
-        name, reason = (
-            self.rule
-            or ("chung-han" if own else "lda" if self.missing or self.posterior else None),
-            "",
-        )
-        if self.rule is None and self.cutoff is not None:
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        if self.rule and "(" not in self.rule.partition(":")[0]:
+            given["rule"], _, inline = self.rule.partition(":")
+            given |= _inline_options(self.rule, inline)
+        rule, base = given.pop("rule", None), given.pop("base", None)
+        if rule is None and self.cutoff is not None:
             warn(
                 "--cutoff chose Chung and Han's rule, and is a log likelihood ratio. To cut a "
                 "probability, use --threshold."
             )
-        steady: dict[str, Any] = {}
-        if name is None:
-            combine, reason = suits_chung_han(sample)
-            name = "chung-han" if combine else "lda"
-            if not combine and self.covariance is None and self.shrinkage is None:
-                steady, why = regularisation(sample)
-                reason = why or reason
-        require_choice("--rule", name.lower(), _NAMES)
-        if name.lower() in ("stepwise", "top-k"):
-            raise DataError("--base must be lda, qda or logistic.")
-        kinds = {"lda": LDA, "qda": QDA}
-        model = _given(
-            priors=shares("--priors", self.priors, classes_in(table, target)),
-            covariance=self.covariance,
-            posterior=self.posterior,
-            shrinkage=_number_or_word(self.shrinkage),
-        )
-        if kind := kinds.get(name.lower()):
-            if own:
-                other = " To cut a probability, use --threshold." * ("cutoff" in own)
-                raise DataError(f"--{next(iter(own))} is for --rule chung-han, not {name}.{other}")
-            missing = self.missing or ("ml" if sample.patterns.has_missing else "raise")
-            return kind(**model, **steady, missing=missing), reason
-        if self.missing:
-            raise DataError("--missing is for lda and qda. Chung and Han's rule keeps every row.")
-        base = own.pop("base", "lda").lower()
-        require_choice("--base", base, kinds)
-        if self.block is not None:
-            own["block"] = comma_list(self.block)
-        return ChungHan(kinds[base](**model), **own), reason
+        loose = {
+            name.replace("threshold", "at"): _read(name, value, classes_in(table, target))
+            for name, value in given.items()
+        }
+        sample = prepare(table, target, groups=groups)
+        links, reason = links_for(rule, base, loose, sample)
+        return assembled(links, loose, sample), reason
 
 
-def _number_or_word(text: str | None) -> Any:
-    """The library checks either."""
+def _inline_options(text: str, inline: str) -> dict[str, str]:
+    if text.lstrip().startswith(":"):
+        raise DataError(f"--rule '{text}' names no rule. Begin it with one, such as lda.")
+    options = {}
+    for item in comma_list(inline):
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not value:
+            raise DataError(f"In --rule '{text}', {name} takes a number or a word: {name}=0.5.")
+        options[name.replace("-", "_")] = value
+    return options
+
+
+def _read(name: str, text: Any, classes: Classes) -> Any:
+    """An option's value as the library takes it. That checks it."""
+    if name == "priors":
+        return shares("--priors", text, classes)
+    if name == "positive":
+        return class_label("positive", text, classes)
+    if name in ("block", "keep"):
+        return comma_list(text) if name == "block" else tuple(comma_list(text))
+    if not isinstance(text, str):
+        return text
     try:
-        return None if text is None else float(text)
+        return float(text)
     except ValueError:
-        return str(text).lower()
-
-
-def _given(**options: Any) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}
+        return {"true": True, "false": False}.get(text.lower(), text.lower())

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from misclass._spelling import option
 from misclass.estimators import blended
 from misclass.estimators.catalogue import evaluate
 from misclass.estimators.design_effect import allowance_for_few_groups, effective_size
@@ -135,7 +136,9 @@ def interval(
     """Raises `NotApplicable`. Scopes count from the overall error, 0, through the classes."""
     entry = INTERVALS[method]
     if estimator not in (None, entry.estimator) and not entry.takes_others:
-        raise NotApplicable(f"belongs to '{entry.estimator}' alone. Leave out estimator=.")
+        raise NotApplicable(
+            f"belongs to '{entry.estimator}' alone. Leave out {option('estimator')}."
+        )
     return Interval(*entry.compute(evidence, estimator or entry.estimator, level, scope))
 
 

@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from misclass._arrays import Bools, Floats
 from misclass._errors import DataError, is_whole, listed, suggestion
+from misclass._spelling import Call, option
 from misclass.data.patterns import Patterns
 from misclass.data.sample import Sample
 from misclass.rules.discriminant import LDA, Discriminant
@@ -144,7 +145,9 @@ class ChungHan(GaussianRule):
     def _recipe(self, X: Floats, classes: NDArray[Any], columns: tuple[Any, ...]) -> Recipe:
         base = self._base
         if not isinstance(base, Discriminant):
-            raise DataError(f"ChungHan's base must be misclass.LDA() or QDA(), not {base!r}.")
+            raise DataError(
+                f"ChungHan's base must be {Call('LDA')} or {Call('QDA')}, not {base!r}."
+            )
         if base.posterior != "plug-in":
             raise DataError(
                 "ChungHan combines plug-in discriminants. Leave out the base's posterior."
@@ -152,12 +155,15 @@ class ChungHan(GaussianRule):
         if len(classes) != 2:
             raise DataError(
                 f"Only binary classification is supported. ChungHan takes two classes, and there "
-                f"are {len(classes)}: {listed(classes)}. Use LDA or QDA with missing='ml'."
+                f"are {len(classes)}: {listed(classes)}. Use LDA or QDA with "
+                f"{option('missing', 'ml')}."
             )
         if self.weight is not None and not (is_number(self.weight) and 0 <= self.weight <= 1):
-            raise DataError(f"weight={self.weight!r} must be from 0 to 1, or None to estimate it.")
+            raise DataError(f"{option('weight', self.weight)} must be from 0 to 1, or left out.")
         if not is_number(self.cutoff):
-            raise DataError(f"cutoff={self.cutoff!r} must be a finite number; the default is 0.")
+            raise DataError(
+                f"{option('cutoff', self.cutoff)} must be a finite number; the default is 0."
+            )
         model, priors = base._settle(classes, columns)
         block = _find_block(X) if self.block is None else _named_block(self.block, columns)
         every, rest = np.ones(len(columns), bool), ~block
@@ -179,13 +185,14 @@ class ChungHan(GaussianRule):
         if self.block is None and (outside | partial).any():
             remarks.append(
                 f"The gaps do not form one block, so ChungHan took the commonest, "
-                f"{listed(names[block])}. Name another with block=[...], or use LDA(missing='ml')."
+                f"{listed(names[block])}. Name another with {option('block')}, or use "
+                f"{Call('LDA', missing='ml')}."
             )
         if outside.any():
             remarks.append(
                 f"{outside.sum()} rows have gaps outside the block, in "
                 f"{listed(names[gaps.any(axis=0) & ~block])}. They are classified on what they "
-                "have but take no part in the fit; LDA(missing='ml') would use them."
+                f"have but take no part in the fit; {Call('LDA', missing='ml')} would use them."
             )
         if partial.any():
             remarks.append(
@@ -212,7 +219,7 @@ def _named_block(block: Any, columns: tuple[Any, ...]) -> Bools:
     mask = np.zeros(len(columns), bool)
     for item in _block_items(block):
         if isinstance(item, bool | np.bool_):
-            raise DataError("block takes column names or positions, not a mask of True and False.")
+            raise DataError("block takes column names or positions, not a mask of truth values.")
         if item in columns:
             mask[columns.index(item)] = True
         elif is_whole(item) and -len(columns) <= int(item) < len(columns):

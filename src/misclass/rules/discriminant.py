@@ -10,13 +10,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from misclass._arrays import Floats
 from misclass._errors import DataError, require_choice
-from misclass.rules.gaussian.base import FOR_MISSING_VALUES, GaussianRule, with_details
+from misclass._spelling import option
+from misclass.rules.gaussian.base import GaussianRule, require_complete_for_gaussians, with_details
 from misclass.rules.gaussian.gaussians import CovarianceModel
 from misclass.rules.gaussian.on_columns import refit_on_columns
 from misclass.rules.gaussian.options import class_shares, covariance_model
 from misclass.rules.gaussian.posteriors import METHODS, discriminant_space
 from misclass.rules.gaussian.recipe import Part, Recipe
-from misclass.rules.inputs import require_complete
 from misclass.rules.refitter import Description, Traits
 
 _MOST_FOR_EM = 1000  # Variables, if the rows are fewer. A step's time grows as their cube.
@@ -81,8 +81,9 @@ class Discriminant(GaussianRule):
         textbook = model.structure == "full" and not model.shrinkage and self.missing != "ml"
         if self.posterior != "plug-in" and not textbook:
             raise DataError(
-                f"posterior='{self.posterior}' is derived for a full, unshrunken covariance from "
-                "complete rows. Leave it out, or leave out covariance, shrinkage and missing='ml'."
+                f"{option('posterior', self.posterior)} is derived for a full, unshrunken "
+                "covariance from complete rows. Leave it out, or leave out covariance, shrinkage "
+                f"and {option('missing', 'ml')}."
             )
         return model, None if self.priors is None else class_shares(self.priors, classes)
 
@@ -91,7 +92,7 @@ class Discriminant(GaussianRule):
         n, p = X.shape
         if np.count_nonzero(np.isnan(X)):
             if self.missing == "raise":
-                require_complete(X, columns, FOR_MISSING_VALUES)
+                require_complete_for_gaussians(X, columns)
             if self.missing == "ml" and model.structure == "full":
                 _require_few_enough(n, p, regularised=model.shrinkage == "auto")
         none = np.zeros(p, bool)
@@ -107,10 +108,11 @@ class Discriminant(GaussianRule):
 
 def _require_few_enough(n: int, p: int, regularised: bool) -> None:
     if p > (max(n, _MOST_FOR_EM) if regularised else n):
-        able = "" if p > _MOST_FOR_EM else "shrinkage='auto', "
+        able = "" if p > _MOST_FOR_EM else f"{option('shrinkage', 'auto')}, "
         raise DataError(
             f"Maximum likelihood cannot estimate the covariances of {p} variables from {n} rows "
-            f"with missing values. Use {able}covariance='diagonal', or fewer variables."
+            f"with missing values. Use {able}{option('covariance', 'diagonal')}, or fewer "
+            "variables."
         )
 
 

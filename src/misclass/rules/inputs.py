@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, listed, warn
+from misclass._spelling import phrase
 
 
 def training_rows(rule: Any, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Ints, NDArray[Any]]:
@@ -72,4 +73,6 @@ def require_complete(X: Floats, columns: tuple[Any, ...], remedy: str) -> None:
         names = [columns[j] for j in np.flatnonzero(missing.any(axis=0))]
         count = missing.any(axis=1).sum()
         rows = "1 row has" if count == 1 else f"{count} rows have"
-        raise DataError(f"{rows} missing values (NaN) in {listed(names)}. {remedy}")
+        raise DataError(
+            f"{rows} missing values{phrase(' (NaN)', r='')} in {listed(names)}. {remedy}"
+        )

@@ -111,7 +111,7 @@ class Threshold(Step):
         if not self._has_odds and not (self.at == "youden" and hasattr(base, "decision_function")):
             raise DataError(
                 f"{type(base).__name__} gives no probabilities to cut. Use a classifier with "
-                "predict_proba, or at='youden' on one with decision_function."
+                f"predict_proba, or {option('at', 'youden')} on one with decision_function."
             )
         super()._adopt(base)
 

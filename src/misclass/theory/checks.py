@@ -23,19 +23,13 @@ def argument_name(name: str) -> str:
 
 def whole_number(name: str, value: Any, least: int = 1) -> int:
     if not (is_whole(value) and value >= least):
-        raise DataError(
-            f"{argument_name(name)} must be a whole number of at least {least}, "
-            f"not {literal(value)}."
-        )
+        raise DataError(f"{name} must be a whole number of at least {least}, not {literal(value)}.")
     return int(value)
 
 
 def proportion(name: str, value: Any) -> float:
     if not (is_number(value) and 0 < value < 1):
-        raise DataError(
-            f"{argument_name(name)} must be a number strictly between 0 and 1, "
-            f"not {literal(value)}."
-        )
+        raise DataError(f"{name} must be a number strictly between 0 and 1, not {literal(value)}.")
     return float(value)
 
 

@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import warn
+from misclass._spelling import Call, option
 from misclass.data.sample import Coder, Sample
 from misclass.rules.builtin import BuiltinRule, State
 from misclass.rules.gaussian.diagnosis import check_fit
@@ -22,11 +23,14 @@ from misclass.rules.inputs import column_names, new_rows, require_complete, trai
 from misclass.rules.refitter import Description
 from misclass.rules.scores import TIE, best_class
 
-FOR_MISSING_VALUES = (
-    "Give LDA or QDA missing='ml' to use every observed value or missing='drop' to fit on the "
-    "complete rows; for two classes and one missing block there is also ChungHan(). A "
-    "Threshold takes any of these as its base."
-)
+
+def require_complete_for_gaussians(X: Floats, columns: tuple[Any, ...]) -> None:
+    remedy = (
+        f"Give LDA or QDA {option('missing', 'ml')} to use every observed value or "
+        f"{option('missing', 'drop')} to fit on the complete rows; for two classes and one missing "
+        f"block there is also {Call('ChungHan')}. A Threshold takes any of these as its base."
+    )
+    require_complete(X, columns, remedy)
 
 
 class GaussianRule(BuiltinRule):
@@ -157,7 +161,7 @@ class GaussianRule(BuiltinRule):
 
     def _check_values(self, X: Floats) -> None:
         if not self._accepts_missing():
-            require_complete(X, column_names(self), FOR_MISSING_VALUES)
+            require_complete_for_gaussians(X, column_names(self))
 
     def _rows(self, X: ArrayLike) -> Floats:
         table = new_rows(self, X)

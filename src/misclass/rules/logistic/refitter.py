@@ -15,11 +15,11 @@ from misclass.data.sample import Sample
 from misclass.rules.adapter.refitter import AdaptedRefitter
 from misclass.rules.inputs import require_complete
 from misclass.rules.logistic.batches import Regressions, classes_and_values
-from misclass.rules.logistic.whole import USE_FIRTH, Equations
+from misclass.rules.logistic.whole import Equations, firth_remedy
 from misclass.rules.refitter import Description, Refitter
 from misclass.rules.scores import Needs, Scores, Status, best_class
 
-FOR_NEW_ROWS = "Logistic regression cannot classify them. Fill them in, or use misclass.LDA."
+FOR_NEW_ROWS = "Logistic regression cannot classify them. Fill them in, or use LDA."
 
 
 class LogisticRefitter(Refitter):
@@ -101,7 +101,7 @@ class LogisticRefitter(Refitter):
         return [
             f"The classes were separated in {count:,} of {n_resamples:,} resamples, where the "
             "coefficients run off to infinity. Those resamples were kept, with the rule at which "
-            f"the fit stopped. {USE_FIRTH}"
+            f"the fit stopped. {firth_remedy()}"
         ]
 
     def fit_tables(self, training: Floats, test: Floats, seed: Ints) -> Scores:

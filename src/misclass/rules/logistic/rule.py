@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, require_choice, warn
-from misclass._spelling import Call
+from misclass._spelling import Call, literal, option
 from misclass.data.sample import Sample
 from misclass.rules.builtin import BuiltinRule, State, saved_numbers
 from misclass.rules.gaussian.options import is_number
@@ -85,7 +85,10 @@ class Logistic(BuiltinRule):
             return given
         if is_number(given) and 0 <= float(given) < np.inf:
             return float(given) or None
-        raise DataError(f"penalty={given!r} must be None, 'firth', or a ridge's strength above 0.")
+        raise DataError(
+            f"{option('penalty', given)} must be {literal(None)}, 'firth', or a ridge's strength "
+            "above 0."
+        )
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_equations")
@@ -163,7 +166,8 @@ class Logistic(BuiltinRule):
         if (count := (len(classes) - 1) * len(columns)) > _MOST_COEFFICIENTS:
             raise DataError(
                 f"Logistic regression takes up to {_MOST_COEFFICIENTS:,} coefficients, and this "
-                f"has {count:,}. Use TopK(20, Logistic(penalty=1)), or LDA(shrinkage='auto')."
+                f"has {count:,}. Use {Call('TopK', 20, Call('Logistic', penalty=1))}, or "
+                f"{Call('LDA', shrinkage='auto')}."
             )
         self._equations, notes = fit_whole_sample(
             X, y, len(classes), self._penalty, columns, groups

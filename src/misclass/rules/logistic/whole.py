@@ -9,6 +9,7 @@ from scipy import stats
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass._errors import DataError, listed
+from misclass._spelling import Call
 from misclass.rules.logistic.batches import Penalty, Regressions
 from misclass.rules.logistic.newton import (
     information,
@@ -18,7 +19,9 @@ from misclass.rules.logistic.newton import (
 )
 from misclass.rules.refitter import CONSTANT
 
-USE_FIRTH = "Logistic(penalty='firth') has finite coefficients there."
+
+def firth_remedy() -> str:
+    return f"{Call('Logistic', penalty='firth')} has finite coefficients there."
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +83,7 @@ def fit_whole_sample(
     if fit.unsettled:
         raise DataError(
             "The logistic regression did not converge. Look for extreme values, or give it a "
-            "ridge penalty, such as Logistic(penalty=1)."
+            f"ridge penalty, such as {Call('Logistic', penalty=1)}."
         )
     # This takes coefficients from the scaled columns to the user's.
     unscale = np.diag([1, *1 / problem.units])
@@ -121,11 +124,12 @@ def _notes(separated: bool, aliased: Any) -> list[str]:
         notes.append(
             "The classes are separated, wholly or in part, so the likelihood has no maximum. The "
             "coefficients are where the fit stopped, and its probabilities are too near 0 and 1. "
-            + USE_FIRTH
+            + firth_remedy()
         )
     if len(aliased):
         notes.append(
             f"{listed(aliased)} can be computed from the columns before, and so got no "
-            "coefficient. Leave such columns out, or use a ridge, such as Logistic(penalty=1)."
+            "coefficient. Leave such columns out, or use a ridge, such as "
+            f"{Call('Logistic', penalty=1)}."
         )
     return notes
