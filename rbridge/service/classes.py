@@ -31,11 +31,11 @@ class Classes:
     def __init__(self, labels: Sequence[Any], levels: Sequence[str] | None) -> None:
         self.levels = list(levels or [])
         self.names = {
-            own: level for level in self.levels for own in labels if _is_name_of(level, own)
+            label: level for level in self.levels for label in labels if _is_name_of(level, label)
         }
         """R's name for each class, in R's order."""
         if len(self.names) != len(labels):
-            self.names = {own: _key(own) for own in labels}
+            self.names = {label: _key(label) for label in labels}
             self.levels = list(self.names.values())
 
     def name(self, label: Any) -> str | None:
@@ -43,15 +43,15 @@ class Classes:
 
     def respelt(self, text: str) -> str:
         """With R's TRUE and FALSE, if those are the classes."""
-        if not all(isinstance(own, bool) for own in self.names):
+        if not all(isinstance(label, bool) for label in self.names):
             return text
         return re.sub(r"(?<!\[)\b(True|False)\b", lambda word: word[0].upper(), text)
 
     def label(self, option: str, name: Any) -> Any:
         """The class that the user means by a name, a number or a truth value."""
-        for own in self.names:
-            if _is_name_of(name, own):
-                return own
+        for known in self.names:
+            if _is_name_of(name, known):
+                return known
         known = self.names.values()
         raise DataError(
             f"'{_key(name)}' in {option} is not a class.{suggestion(name, known)} "

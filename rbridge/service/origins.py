@@ -82,7 +82,7 @@ def _compare(rules: dict[str, Any] | None, **arguments: Any) -> Made:
     if rules is None:
         problem.options["priors"] = problem.priors
     else:
-        problem.options["rules"] = {name: problem.rule(own)[0] for name, own in rules.items()}
+        problem.options["rules"] = {name: problem.rule(given)[0] for name, given in rules.items()}
     return Made(misclass.compare(*problem.arguments, **problem.options), problem.classes)
 
 

@@ -63,7 +63,7 @@ def _validation(result: Validation, classes: Classes) -> Parts:
 @parts.register
 def _model(model: Model, classes: Classes) -> Parts:
     return {
-        **{name: _arranged(name, own, classes) for name, own in model._tables.items()},
+        **{name: _arranged(name, table, classes) for name, table in model._tables.items()},
         "selected": getattr(model, "selected", None),
         "levels": classes.levels,
         "positive": classes.name(model.to_dict()["positive"]),

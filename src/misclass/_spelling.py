@@ -8,7 +8,10 @@ import re
 import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from inspect import signature
 from typing import Any, Literal, NamedTuple
+
+from misclass._public import public
 
 _NO_VALUE = object()
 _IN_R = {"rng": "seed", "True": "TRUE", "False": "FALSE", "None": "NULL", "nan": "NA"}
@@ -95,13 +98,10 @@ class Call:
 
     def _flags(self, role: str) -> str | None:
         """None unless the command has a flag for each of its parts."""
-        if not all(map(_flag, [role, *self.options])):
+        given = signature(public(self.name)).bind(*self.arguments, **self.options).arguments
+        base = given.pop("base", None)
+        inner = base._flags("base") if isinstance(base, Call) and role == "rule" else None
+        if not all(map(_flag, [role, *given])) or (base is not None and inner is None):
             return None
-        words = [option(role, short_name(self.name))]
-        words += (option(name, value) for name, value in self.options.items())
-        match self.arguments:
-            case []:
-                return " ".join(words)
-            case [Call() as base] if role == "rule" and (inner := base._flags("base")):
-                return " ".join([*words, inner])
-        return None
+        words = [option(name, value) for name, value in given.items()]
+        return " ".join([option(role, short_name(self.name)), *words, *filter(None, [inner])])

@@ -7,12 +7,15 @@ from functools import partial
 from unittest.mock import patch
 
 import joblib
+import numpy as np
 import pytest
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 import misclass as mc
-from misclass.analysis.marks import _Hasher
+from misclass.analysis.marks import _Hasher, mark_in_format_1, rule_mark
 
 NORMAL = mc.Gaussian.from_distance(2.0, 2)
 OPTIONS = {"sizes": (6, 6), "estimators": ["apparent"], "intervals": [], "n_trials": 50, "rng": 4}
@@ -102,11 +105,48 @@ def test_a_checkpoint_of_another_version_opens_with_a_warning(tmp_path):
 
 @pytest.mark.parametrize("default", [4, 5])
 def test_a_checkpoint_opens_whichever_pickle_its_python_had(tmp_path, default):
-    rule = mc.LDA(covariance=NORMAL.covariances[0])
+    rule = LinearDiscriminantAnalysis(priors=np.array([0.4, 0.6]))
     with (
         patch("misclass.analysis.checkpoint.FORMAT", 1),
         patch("pickle.dumps", partial(pickle.dumps, protocol=default)),
         patch.object(_Hasher, "hash", staticmethod(joblib.hash)),  # As release 0.1.0 did.
     ):
-        first = study(tmp_path, rule=rule)
-    assert study(tmp_path, rule=rule).table.equals(first.table)
+        first = study(tmp_path, rule=rule, n_trials=2)
+    assert study(tmp_path, rule=rule, n_trials=2).table.equals(first.table)
+
+
+def with_a_new_option(kind):
+    """The class as a later version might have it: in another module, with one more option."""
+
+    def init(self, k, base=None, newer="default"):
+        self.k, self.base, self.newer = k, base, newer
+
+    return type(kind.__name__, (kind,), {"__init__": init, "__module__": "misclass.moved"})
+
+
+@pytest.mark.parametrize("mark", [rule_mark, mark_in_format_1])
+def test_a_new_option_or_a_moved_module_voids_no_checkpoint(mark):
+    later = with_a_new_option(mc.TopK)
+    assert mark(later(2, mc.QDA())) == mark(mc.TopK(2, mc.QDA()))
+    assert mark(later(2, mc.QDA(), newer="set")) != mark(mc.TopK(2, mc.QDA()))
+
+
+def test_rules_that_differ_in_any_option_have_different_marks():
+    X, y = NORMAL.sample((6, 6), rng=1)
+    rules = [
+        None,
+        mc.LDA(),
+        mc.QDA(),
+        mc.LDA(covariance=np.eye(2)),
+        mc.LDA(covariance=2 * np.eye(2)),
+        mc.LDA({0: 0.4, 1: 0.6}),
+        mc.LDA({1: 0.4, 0: 0.6}),
+        mc.TopK(1, mc.LDA(shrinkage=0.1)),
+        mc.TopK(1, mc.LDA(shrinkage=0.2)),
+        make_pipeline(FunctionTransformer(np.sin), mc.LDA()),
+        make_pipeline(FunctionTransformer(np.cos), mc.LDA()),
+        FrozenEstimator(mc.LDA().fit(X, y)),
+        FrozenEstimator(mc.LDA().fit(X + 1, y)),
+    ]
+    assert len(set(map(rule_mark, rules))) == len(rules)
+    assert rule_mark(mc.TopK(2.0, mc.LDA(missing="raise"))) == rule_mark(mc.TopK(2, mc.LDA()))

@@ -17,7 +17,7 @@ FLAGS = frozenset(["rule", "base", "groups", "missing", "penalty", "k", "thresho
         (lambda: option("at", "20%"), "--threshold 20%"),
         (lambda: Call("LDA", missing="ml"), "--rule lda --missing ml"),
         (lambda: Call("Stepwise", Call("Logistic")), "--rule stepwise --base logistic"),
-        (lambda: Call("TopK", 50, Call("Stepwise")), "--rule 'TopK(50, Stepwise())'"),
+        (lambda: Call("TopK", 50, Call("Stepwise")), "--rule top-k --k 50 --base stepwise"),
         (lambda: Call("LDA", shrinkage="auto"), """--rule 'LDA(shrinkage="auto")'"""),
     ],
 )
@@ -30,7 +30,7 @@ def test_a_remedy_is_spelt_with_the_flags_that_the_command_has(remedy, shell):
 def test_each_remedy_for_missing_values_works(run, rule):
     command = "assess --example urine --resamples 32"
     refusal = run(f"{command} --rule {rule}").err
-    remedies = re.findall(r"--rule '.*?'|--[\w-]+ \w+(?: --[\w-]+ \w+)*", refusal)
+    remedies = re.findall(r"--[\w-]+ [\w-]+(?: --[\w-]+ [\w-]+)*", refusal)
     assert len(remedies) == 2
     assert [run(f"{command} {remedy}").status for remedy in remedies] == [0, 0]
 

@@ -9,6 +9,7 @@ import pytest
 from data.tables import assess, clean_table, with_block
 
 import misclass as mc
+from misclass._spelling import Reader, read_by
 
 TABLES = {"complete.csv": clean_table(), "block.csv": with_block(clean_table())}
 QUICK = "--seed 1 --resamples 64"
@@ -63,7 +64,11 @@ def test_the_example_prints_its_summary_and_repeats_no_warning(run):
 )
 def test_assess(run, file, words, options):
     found = printed_record(run, f"assess {file} --target y {words}")
-    assert found == assess(TABLES[file], **options)[0].to_dict()
+    # A note spells its remedy with the command's flags.
+    with read_by(
+        Reader("shell", frozenset(["rule", "priors", "prevalence", "sampling", "groups"]))
+    ):
+        assert found == assess(TABLES[file], **options)[0].to_dict()
 
 
 def test_priors_alone_keep_the_automatic_rule_and_its_reason(run):

@@ -136,11 +136,7 @@ def assess(
     level = proportion("confidence_level", confidence_level)
     everything = isinstance(estimators, str) and estimators == "all"
     named = [] if estimators is None or everything else estimator_names(estimators)
-    options = Options(
-        n_resamples, sampling, balanced, plan, prevalence, n_folds, n_repeats, rng, n_jobs, progress
-    )
-    options.measures, options.costs = measures, costs
-    options.positive = positive_among([rule], positive)
+    options = Options.among(locals(), positive=positive_among([rule], positive))
     evidence, reason = gather(data, target, rule, options, groups, coding)
     forecast([evidence], folds=True, leave_one_out=not named or "loo" in named)
     for name in named:
@@ -194,10 +190,7 @@ def error_rate(
     """
     refuse_classifier("estimator", estimator)
     require_choice("estimator", estimator, ESTIMATORS)
-    options = Options(
-        n_resamples, sampling, balanced, plan, prevalence, n_folds, n_repeats, rng, n_jobs, progress
-    )
-    evidence, _ = gather(data, target, rule, options, groups, coding)
+    evidence, _ = gather(data, target, rule, Options.among(locals()), groups, coding)
     if estimator in ON_ONE_BOOTSTRAP:
         forecast([evidence], folds=estimator == HEADLINE_ESTIMATOR, leave_one_out=False)
     with refusing(f"'{estimator}'"):

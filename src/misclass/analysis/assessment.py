@@ -66,7 +66,9 @@ class Assessment(Result):
 
     def __post_init__(self) -> None:
         measures = self._evidence.settings.measures
-        vars(self)["_rows"] = [default.row(self._evidence, own, self._headline) for own in measures]
+        vars(self)["_rows"] = [
+            default.row(self._evidence, measure, self._headline) for measure in measures
+        ]
         # Later calls may add to these, so keep them as they stand now.
         vars(self).update(_notes=tuple(self._evidence.notes), _failed=self._evidence.n_failed)
 
@@ -96,12 +98,12 @@ class Assessment(Result):
         """
         evidence, names = self._evidence, self._measure_names()
         with asking(evidence, "The table of measures"):
-            found = [
-                default.by_estimator(evidence, own, tuple(NAMED))
-                for own in evidence.settings.measures
+            columns = [
+                default.by_estimator(evidence, measure, tuple(NAMED))
+                for measure in evidence.settings.measures
             ]
-        table = pd.DataFrame([values for values, _ in found], names).T.rename_axis("estimator")
-        notes = {name: note for name, (_, note) in zip(names, found, strict=True) if note}
+        table = pd.DataFrame([values for values, _ in columns], names).T.rename_axis("estimator")
+        notes = {name: note for name, (_, note) in zip(names, columns, strict=True) if note}
         table.attrs.update(positive=self.positive, notes=notes)
         return table
 
@@ -154,20 +156,20 @@ class Assessment(Result):
     @property
     def table(self) -> pd.DataFrame:
         """Each estimator's overall `error`, its Monte Carlo standard error `mc_se` and a `note`."""
-        rows = [(found.error, found.mc_se[0], found.note) for found in self._estimates.values()]
+        rows = [(each.error, each.mc_se[0], each.note) for each in self._estimates.values()]
         return pd.DataFrame(rows, self._names(), ["error", "mc_se", "note"])
 
     @property
     def by_class(self) -> pd.DataFrame:
         """Errors, with a row for each estimator and a column for each class."""
-        errors = [found.errors[self._evidence.scopes.classes] for found in self._estimates.values()]
+        errors = [each.errors[self._evidence.scopes.classes] for each in self._estimates.values()]
         return pd.DataFrame(errors, self._names(), self._classes())
 
     @property
     def by_pattern(self) -> pd.DataFrame:
         """Errors, with a row for each estimator and a column for each missing pattern."""
         span = self._evidence.scopes.patterns
-        errors = [found.errors[span] for found in self._estimates.values()]
+        errors = [each.errors[span] for each in self._estimates.values()]
         return pd.DataFrame(errors, self._names(), self._patterns())
 
     @property
@@ -186,8 +188,8 @@ class Assessment(Result):
         ]
         rows = [
             (name, *scope, error, mc_se)
-            for name, found in self._estimates.items()
-            for scope, error, mc_se in zip(scopes, found.errors, found.mc_se, strict=True)
+            for name, estimate in self._estimates.items()
+            for scope, error, mc_se in zip(scopes, estimate.errors, estimate.mc_se, strict=True)
         ]
         return pd.DataFrame(rows, columns=["estimator", "scope", "group", "error", "mc_se"])
 
@@ -241,8 +243,8 @@ class Assessment(Result):
         with asking(
             self._evidence, f"The {method} interval of '{estimator or INTERVALS[method].estimator}'"
         ):
-            found = [interval(self._evidence, method, estimator, level, scope) for scope in scopes]
-        return pd.DataFrame(found, self._classes()) if by_class else found[0]
+            limits = [interval(self._evidence, method, estimator, level, scope) for scope in scopes]
+        return pd.DataFrame(limits, self._classes()) if by_class else limits[0]
 
     def replicates(self, estimator: str) -> Floats:
         """The bootstrap distribution of an estimator that is a function of one fit."""
@@ -338,7 +340,7 @@ class Assessment(Result):
         return Headline(self.estimator, self._method, self.confidence_level)
 
     def _measure_names(self) -> pd.Index:
-        return pd.Index([own.name for own in self._evidence.settings.measures], name="measure")
+        return pd.Index([each.name for each in self._evidence.settings.measures], name="measure")
 
     def _names(self) -> pd.Index:
         return pd.Index(list(self._estimates), name="estimator")

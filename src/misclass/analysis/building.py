@@ -11,7 +11,7 @@ from sklearn.utils import get_tags
 
 from misclass._errors import DataError, require_choice
 from misclass._public import RULES, public
-from misclass._spelling import Call, option, short_name
+from misclass._spelling import option, phrase, short_name
 from misclass._words import in_words
 from misclass.analysis.choice import default_rule
 from misclass.data.sample import Sample
@@ -86,7 +86,7 @@ def _joined(links: list[Link], incomplete: bool) -> Any:
         require_choice("option", name, link.parameters)
     for name, parameter in link.parameters.items():
         if parameter.default is Parameter.empty and name not in options:
-            raise DataError(f"{Call(link.name)} needs {option(name)}.")
+            raise DataError(f"{link.name} needs {option(name)}.")
     rule = kind(**options)
     if inner:
         rule.base = _joined(inner, incomplete and not get_tags(rule).input_tags.allow_nan)
@@ -107,11 +107,12 @@ def _misplaced(name: str, link: Link) -> DataError:
     if not owners:
         known = {known: None for rule in RULES for known in Link(rule).parameters}
         require_choice("option", name, known)
+    names = [phrase(rule, shell=option("rule", short_name(rule))) for rule in owners]
     instead = {
         "priors": f" To weight the classes in the measures give {option('prevalence')}.",
         "cutoff": f" To cut a probability, use {option('at')}.",
     }
     return DataError(
-        f"{link.name} takes no {name}: {option(name)} is for "
-        f"{in_words(str(Call(rule)) for rule in owners)}.{instead.get(name, '')}"
+        f"{link.name} takes no {name}: {option(name)} is for {in_words(names)}, and not "
+        f"{phrase(link.name, shell=short_name(link.name))}.{instead.get(name, '')}"
     )

@@ -22,10 +22,10 @@ def samples_for(rules: Sequence[Any], asked: Request, coding: str) -> list[Sampl
     traits = [traits_or_default(rule) for rule in rules]
     coded: Sample | DataError
     try:
-        coded = coded_sample(asked, any(own.needs_every_column for own in traits))
+        coded = coded_sample(asked, any(each.needs_every_column for each in traits))
     except DataError as error:
         coded = error
-    samples = [_sample_for(own, asked, coding, coded) for own in traits]
+    samples = [_sample_for(each, asked, coding, coded) for each in traits]
     # Coding leaves out the rows that have no value at all.
     fewest = min(samples, key=lambda sample: len(sample.rows))
     why = "with no predictor observed"

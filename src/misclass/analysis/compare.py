@@ -100,11 +100,7 @@ def compare(
     True
     """
     level = proportion("confidence_level", confidence_level)
-    options = Options(
-        n_resamples, sampling, balanced, plan, prevalence, rng=rng, n_jobs=n_jobs, progress=progress
-    )
-    compared = _measure_name(measure, costs)
-    options.measures, options.positive, options.costs = [measure], positive, costs
+    options, compared = Options.among(locals(), measures=[measure]), _measure_name(measure, costs)
     omitted: dict[str, str] = {}
     if rules is None:
         (sample,) = samples_for([None], Request(data, target, groups), coding)

@@ -1,6 +1,5 @@
 """The result of `compare`."""
 
-from copy import deepcopy
 from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
@@ -9,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from misclass._errors import listed
-from misclass.analysis.record import plain, setting_record
-from misclass.analysis.result import Plots, Result
+from misclass.analysis.record import heading, headline_record, plain, setting_record
+from misclass.analysis.result import Plots, Recorded, entry
 from misclass.estimators import intervals
-from misclass.estimators.catalogue import ESTIMATORS, evaluate, refusing
+from misclass.estimators.catalogue import evaluate, refusing
 from misclass.estimators.measures.default import default_estimate, family
 from misclass.estimators.paired import Member, Panel
 from misclass.report.phrases import left_out_sentence
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Result):
+class Comparison(Recorded):
     """Several rules, measured on the same rows and resamples. It never changes.
 
     Examples
@@ -34,7 +33,14 @@ class Comparison(Result):
     ['LDA', 'QDA', 'diagonal LDA', 'diagonal QDA']
     """
 
-    _record: dict[str, Any]
+    confidence_level = entry("confidence_level", "That of every interval.")
+    n_used = entry("n_used", "The number of rows that every rule was scored on.")
+    n_dropped = entry("n_dropped", "The number of rows that were left out. The summary says why.")
+    n_failed = entry(
+        "n_failed",
+        "The number of resamples that some rule could not be fitted to, and so none used.",
+    )
+    seed = entry("seed", "Pass it as `rng` to repeat the run.")
 
     @property
     def table(self) -> pd.DataFrame:
@@ -72,40 +78,6 @@ class Comparison(Result):
         """Errors, with a row for each rule and a column for each missing pattern."""
         return self._frame([row["by_pattern"] for row in self._rows()], self._record["patterns"])
 
-    @property
-    def confidence_level(self) -> float:
-        """That of every interval."""
-        return self._record["confidence_level"]
-
-    @property
-    def n_used(self) -> int:
-        """The number of rows that every rule was scored on."""
-        return self._record["n_used"]
-
-    @property
-    def n_dropped(self) -> int:
-        """The number of rows that were left out. The summary says why."""
-        return self._record["n_dropped"]
-
-    @property
-    def n_failed(self) -> int:
-        """The number of resamples that some rule could not be fitted to, and so none used."""
-        return self._record["n_failed"]
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The warnings that `compare` gave."""
-        return tuple(self._record["notes"])
-
-    @property
-    def seed(self) -> int:
-        """Pass it as `rng` to repeat the run."""
-        return self._record["seed"]
-
-    def to_dict(self) -> dict[str, Any]:
-        """The results as plain values for JSON, with a `format` version. NaN becomes None."""
-        return deepcopy(self._record)
-
     def plot(self, kind: str = "errors", *, ax: "Axes | None" = None) -> "Axes":
         """Draw each rule's measure ("errors") or the "differences", and return the axes."""
         return self._plot(self._plots(), kind, ax)
@@ -137,18 +109,18 @@ def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> di
     scopes = panel.scopes
     for name, member in panel.members.items():
         with refusing("The comparison"):
-            found = evaluate(member, estimator)
+            error = evaluate(member, estimator)
             ends = intervals.interval(member, method, estimator, level)
         with refusing(f"Rule '{name}': the {measure.title}"):
             estimate, low, high, note = default_estimate(member, measure, headline)
         table[name] = {
-            "error": found.error,
+            "error": error.error,
             "interval": ends,
-            "mc_se": found.mc_se[0],
-            "note": found.note,
+            "mc_se": error.mc_se[0],
+            "note": error.note,
             "measure": {"estimate": estimate, "interval": (low, high), "note": note},
-            "by_class": found.errors[scopes.classes],
-            "by_pattern": found.errors[scopes.patterns],
+            "by_class": error.errors[scopes.classes],
+            "by_pattern": error.errors[scopes.patterns],
             "call": " ".join(repr(member.refitter.rule).split()),
             "description": _describe(member, panel),
             "model": member.refitter.describe().model,
@@ -161,13 +133,9 @@ def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> di
         paired = max(gap - half, -most), min(gap + half, most)
         differences.append({"rule": second, "versus": first, "difference": gap, "interval": paired})
     record = {
-        "kind": "comparison",
+        **heading("comparison"),
         **setting_record(panel.first, panel.sample),
-        "confidence_level": level,
-        "estimator": estimator,
-        "estimator_title": ESTIMATORS[estimator].title,
-        "interval_method": method,
-        "interval_title": intervals.INTERVALS[method].title,
+        **headline_record(headline),
         "measure": {
             "name": measure.name,
             "title": measure.title,

@@ -1,14 +1,13 @@
 """Gather the numbers that an assessment's plots need and its record does not hold."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from misclass._arrays import ratio
 from misclass._errors import DataError, require_choice
 from misclass._spelling import option
-from misclass.analysis.model_drawings import model_drawing
+from misclass.analysis.model_drawings import classes_shown, model_drawing
 from misclass.analysis.result import Plots
 from misclass.estimators.catalogue import ESTIMATORS, asking, evaluate
 from misclass.estimators.evidence import Evidence
@@ -48,16 +47,6 @@ def assessment_plots(
     }
 
 
-def _shown(evidence: Evidence, record: Record) -> dict[Any, int]:
-    """The positive class, or if none is named every class, with its number."""
-    numbers = (
-        range(len(record["classes"]))
-        if record["positive"] is None
-        else [evidence.estimand.positive]
-    )
-    return {record["classes"][k]: k for k in numbers}
-
-
 def _weight(curves: Curves, record: Record) -> float:
     area = record["measures"].get("auc", {}).get("estimate")
     return 1.0 if area is None else curves.weight(area)
@@ -66,17 +55,17 @@ def _weight(curves: Curves, record: Record) -> float:
 def _roc(evidence: Evidence, record: Record) -> Drawing:
     with asking(evidence, "The ROC curve"):
         curves = Curves(evidence, Needs.RANKS)
-    weight, shown = _weight(curves, record), _shown(evidence, record)
+    weight, shown = _weight(curves, record), classes_shown(record)
     return curve_plots.roc(record, {name: curves.roc(k, weight) for name, k in shown.items()})
 
 
 def _calibration(evidence: Evidence, record: Record) -> Drawing:
     with asking(evidence, "The calibration curve"):
-        curves, shown = Curves(evidence, Needs.PROBABILITIES), _shown(evidence, record)
+        curves, shown = Curves(evidence, Needs.PROBABILITIES), classes_shown(record)
     scores = on_sample(evidence, Needs.PROBABILITIES).scores
     marks = np.unique([scores.probability(k).round(3) for k in shown.values()])
-    found = {name: curves.calibration(k) for name, k in shown.items()}
-    return curve_plots.calibration(record, found, marks)
+    lines = {name: curves.calibration(k) for name, k in shown.items()}
+    return curve_plots.calibration(record, lines, marks)
 
 
 def _cutoff(evidence: Evidence, record: Record) -> Drawing:

@@ -91,7 +91,8 @@ class _Hasher(NumpyHasher):
             self.write(pickle.GLOBAL + f"misclass.{then[0]}\n{obj.__name__}\n".encode())
             self.memoize(obj)
         elif then := _in_format_1(type(obj)):
-            state = {name: getattr(obj, name) for name in then[1]} | _options_set(obj)
+            unset = obj.get_params(deep=False).keys() - {*then[1], *_options_set(obj)}
+            state = {name: value for name, value in obj.__getstate__().items() if name not in unset}
             self.save_reduce(vars(copyreg)["__newobj__"], (type(obj),), state, obj=obj)
         else:
             super().save(obj)

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -13,8 +12,9 @@ from misclass._errors import DataError, warn
 from misclass.analysis.choice import adapt_to_rule
 from misclass.analysis.coding import samples_for
 from misclass.analysis.new_rows import NewRows
+from misclass.analysis.options import Options
 from misclass.analysis.orientation import for_positive_class
-from misclass.analysis.record import plain, rule_record
+from misclass.analysis.record import heading, plain, rule_record
 from misclass.analysis.result import Plots, Result
 from misclass.analysis.saved_model import Stored, read_model, write_model
 from misclass.analysis.validation import Validation, validate
@@ -28,12 +28,10 @@ from misclass.rules.gaussian.options import class_number
 from misclass.rules.refitter import Refitter
 from misclass.rules.traits import traits_of
 from misclass.steps.threshold import positive_among, with_positive
+from misclass.theory.checks import proportion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-FORMAT = 1
-"""That of `to_dict`. A saved model has a format of its own."""
 
 
 class NoSuchTable(DataError, AttributeError):
@@ -43,7 +41,7 @@ class NoSuchTable(DataError, AttributeError):
 def _table(name: str, doc: str) -> Any:
     def get(model: "Model") -> pd.DataFrame:
         if name not in model._tables:
-            has = ", ".join(own for own in model._tables if own != "constants") or "none"
+            has = ", ".join(known for known in model._tables if known != "constants") or "none"
             raise NoSuchTable(f"{type(model.rule).__name__} has no table '{name}'. It has: {has}.")
         return model._tables[name].copy()
 
@@ -176,8 +174,8 @@ class Model(Result):
         ----------
         Wilson (1927), "Probable inference, the law of succession, and statistical inference".
         """
-        asked = measures, positive, costs, prevalence, confidence_level
-        return validate(self._stored, data, labels, groups, *asked)
+        level = proportion("confidence_level", confidence_level)
+        return validate(self._stored, data, labels, groups, Options.among(locals(), rng=0), level)
 
     def save(self, path: AnyPath) -> None:
         """Write the coding and the parameters as JSON, for `load`. The file is whole or unchanged.
@@ -194,9 +192,7 @@ class Model(Result):
         stored, sample = self._stored, self._stored.refitter.sample
         return plain(
             {
-                "format": FORMAT,
-                "kind": "model",
-                "version": version("misclass"),
+                **heading("model"),
                 "target": sample.target,
                 "classes": sample.classes,
                 "positive": named_positive(sample.classes, self._positive, ()),

@@ -51,8 +51,8 @@ def model_drawing(refitter: Refitter, X: Any, y: Ints | None) -> Drawing:
     pooled = fit.covariances[0].mixture(fit.covariances, fits.priors[:, : len(fit.covariances)])
     pooled = pooled if fit.quadratic else fit.covariances[0]
     linear = Gaussians(fit.origin, fit.means, (pooled,), fit.sizes, fit.failure, fit.shrinkage)
-    found, variances = discriminant_space(linear, fits.priors, np.ones(len(fit.origin), bool))
-    coefficients, centre = found[0, :2].T, fit.origin + fits.priors[0] @ fit.means[0]
+    scalings, variances = discriminant_space(linear, fits.priors, np.ones(len(fit.origin), bool))
+    coefficients, centre = scalings[0, :2].T, fit.origin + fits.priors[0] @ fit.means[0]
     centroids, points = (fit.origin + fit.means[0] - centre) @ coefficients, np.zeros((0, 2))
     if X is not None:
         filled = linear.fill(X, softmax(fits.scores(X)[0], 1)) if np.isnan(X).any() else X
@@ -89,6 +89,12 @@ def _scores(
     return np.zeros(0) if X is None else scored(X), centroids, cutoff, scale
 
 
+def classes_shown(record: Record) -> dict[Any, int]:
+    """The positive class, or if none is named every class, with its number."""
+    classes, positive = record["classes"], record["positive"]
+    return {label: k for k, label in enumerate(classes) if positive in (None, label)}
+
+
 def _tested(
     record: Record, fit: Outcomes, needs: Needs, gives: Needs
 ) -> tuple[dict[Any, int], Floats]:
@@ -97,28 +103,25 @@ def _tested(
         require_output(needs, gives)
         if not all(record["class_sizes"]):
             raise NotApplicable("needs rows of every class.")
-    numbers = (
-        range(fit.estimand.n_classes) if record["positive"] is None else [fit.estimand.positive]
-    )
-    return {record["classes"][k]: k for k in numbers}, fit.class_weights[0, fit.labels, 0]
+    return classes_shown(record), fit.class_weights[0, fit.labels, 0]
 
 
 def tested_roc(record: Record, fit: Outcomes, gives: Needs) -> Drawing:
     (shown, weights), x = _tested(record, fit, Needs.RANKS, gives), curves.FINE_GRID
-    found = {
+    lines = {
         name: (x, curves.roc_of(fit.scores.of_class(k)[:, 0], fit.labels == k, weights, x))
         for name, k in shown.items()
     }
-    return curve_plots.roc(record, found)._replace(caption="The ROC curve on the test rows.")
+    return curve_plots.roc(record, lines)._replace(caption="The ROC curve on the test rows.")
 
 
 def tested_calibration(record: Record, fit: Outcomes, gives: Needs) -> Drawing:
     shown, weights = _tested(record, fit, Needs.PROBABILITIES, gives)
     probabilities = {k: fit.scores.probability(k).T for k in shown.values()}
-    found = {
+    lines = {
         name: curves.calibration_of([probabilities[k]], fit.labels == k, weights)
         for name, k in shown.items()
     }
     marks = np.unique(np.round(list(probabilities.values()), 3))
     caption = "The smoothed share of test rows in the class, against the rule's probability for it."
-    return curve_plots.calibration(record, found, marks)._replace(caption=caption)
+    return curve_plots.calibration(record, lines, marks)._replace(caption=caption)

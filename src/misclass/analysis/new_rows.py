@@ -38,11 +38,11 @@ class NewRows:
 
     def predict_proba(self, new: Any) -> pd.DataFrame:
         sample, X = self.refitter.sample, self.inputs(new)
-        found, rows = self._where_possible(self.refitter.posteriors, X)
-        if found is None:
+        posteriors, rows = self._where_possible(self.refitter.posteriors, X)
+        if posteriors is None:
             name = type(self.refitter.rule).__name__
             raise DataError(f"{name} gives no probabilities. Use predict().")
-        table = pd.DataFrame(found, rows, pd.Index(sample.classes, copy=True))
+        table = pd.DataFrame(posteriors, rows, pd.Index(sample.classes, copy=True))
         if rows is not None:
             table = table.reindex(range(len(X)))
         return table.set_axis(row_index(new, sample))
@@ -120,15 +120,15 @@ class NewRows:
     def labels(self, data: Any, labels: Any) -> Ints:
         """Each row's place among the rule's classes, or −1 if it has no label."""
         table, classes = as_table(data), self.refitter.sample.classes.tolist()
-        found = self._categories(data, table, labels)
-        places, spelt = places_among(found.levels, classes), list(map(spelling, classes))
+        categories = self._categories(data, table, labels)
+        places, spelt = places_among(categories.levels, classes), list(map(spelling, classes))
         if -1 in places:
-            stranger = spelling(found.levels[places.index(-1)])
+            stranger = spelling(categories.levels[places.index(-1)])
             raise DataError(
                 f"The label '{stranger}' is not one of the rule's classes, {listed(spelt)}."
                 f"{suggestion(stranger, spelt)} Recode it, or leave those rows out."
             )
-        return np.array([*places, -1], np.intp)[found.codes]
+        return np.array([*places, -1], np.intp)[categories.codes]
 
     def has_labels(self, data: Any) -> bool:
         try:

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -52,6 +52,12 @@ class Options:
     costs: Any = None
     seed: int = field(init=False)
     engine: Engine = field(init=False)
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any], **settled: Any) -> Self:
+        """From the arguments of a public function, which has the options under these names."""
+        names = arguments.keys() & {each.name for each in fields(cls) if each.init}
+        return cls(**{name: arguments[name] for name in names} | settled)
 
     def __post_init__(self) -> None:
         self.n_resamples = whole_number("n_resamples", self.n_resamples, 1, MAX_RESAMPLES)
@@ -126,7 +132,7 @@ def _given_priors(traits: Traits, sample: Sample) -> tuple[Any, list[str]]:
         return traits.priors, []
     # A wrapper may put other classes to its classifier, as one against the rest does.
     with suppress(DataError):
-        first, *others = (class_shares(own, sample.classes) for own in traits.inner_priors)
+        first, *others = (class_shares(priors, sample.classes) for priors in traits.inner_priors)
         if all(np.allclose(first, other) for other in others):
             return traits.inner_priors[0], []
     return None, [

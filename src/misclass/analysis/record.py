@@ -39,28 +39,44 @@ def plain(value: Any) -> Any:
     return value if value is None or isinstance(value, int | str) else str(value)
 
 
+def heading(kind: str) -> dict[str, Any]:
+    return {"kind": kind, "format": FORMAT, "version": version("misclass")}
+
+
+def sample_record(sample: Sample) -> dict[str, Any]:
+    return {
+        "target": sample.target,
+        "columns": sample.columns,
+        "classes": sample.classes,
+        "class_sizes": sample.sizes,
+        "n_used": len(sample.y),
+        "dropped": dict(sample.dropped),
+        "groups": _groups_record(sample),
+    }
+
+
+def headline_record(headline: Headline) -> dict[str, Any]:
+    return {
+        **headline._asdict(),
+        "estimator_title": ESTIMATORS[headline.estimator].title,
+        "interval_title": INTERVALS[headline.interval_method].title,
+    }
+
+
 def setting_record(evidence: Evidence, sample: Sample) -> dict[str, Any]:
     """The rows and the resampling, which every rule on the sample shares."""
     settings = evidence.settings
     pattern_labels = sample.patterns.labels(sample.columns)
     return {
-        "format": FORMAT,
-        "version": version("misclass"),
-        "target": sample.target,
-        "columns": sample.columns,
-        "classes": sample.classes,
-        "class_sizes": sample.sizes,
+        **sample_record(sample),
         "prevalence": evidence.scopes.prevalence,
         "pooled": evidence.scopes.pooled,
         "positive": positive_class(evidence),
         "costs": settings.costs,
         "patterns": dict(zip(pattern_labels, np.bincount(sample.patterns.of_row), strict=True)),
         "patterns_by_class": sample.patterns_by_class,
-        "n_used": len(sample.y),
         "coding": "coded" if sample.raw is None else "raw",
-        "groups": groups_record(sample),
         "n_dropped": sample.n_given - len(sample.y),
-        "dropped": dict(sample.dropped),
         "n_resamples": settings.n_resamples,
         "sampling": settings.sampling if settings.counts is None else "given",
         "n_strata": len(evidence.scheme().strata) if settings.counts is None else None,
@@ -88,15 +104,15 @@ def measure_record(evidence: Evidence, measure: Measure, headline: Headline) -> 
 
 
 def _measures_record(evidence: Evidence, headline: Headline, with_kfold: bool) -> dict[str, Any]:
-    found = {}
+    records = {}
     for measure in evidence.settings.measures:
         names = tuple(NAMED) if with_kfold else default.ON_THE_BOOTSTRAP
         values, note = default.by_estimator(evidence, measure, names)
-        found[measure.name] = measure_record(evidence, measure, headline) | {
+        records[measure.name] = measure_record(evidence, measure, headline) | {
             "by_estimator": values,
             "by_estimator_note": note,
         }
-    return found
+    return records
 
 
 def rule_record(refitter: Refitter, reason: str) -> dict[str, Any]:
@@ -113,7 +129,7 @@ def rule_record(refitter: Refitter, reason: str) -> dict[str, Any]:
     }
 
 
-def groups_record(sample: Sample) -> dict[str, Any] | None:
+def _groups_record(sample: Sample) -> dict[str, Any] | None:
     if sample.group_labels is None:
         return None
     sizes = np.unique(sample.group_labels, return_counts=True)[1]
@@ -140,15 +156,11 @@ def assessment_record(
     left_one_out = "loo" in estimates and not isnan(estimates["loo"].error)
     events = evidence.bootstrap().events if evidence.has_bootstrap else {}
     record = {
-        "kind": "assessment",
+        **heading("assessment"),
         **setting_record(evidence, evidence.sample),
         "estimate": estimate.error,
         "interval": interval(evidence, method, estimator, level),
-        "confidence_level": level,
-        "estimator": estimator,
-        "estimator_title": ESTIMATORS[estimator].title,
-        "interval_method": method,
-        "interval_title": INTERVALS[method].title,
+        **headline_record(headline),
         "effective_size": effective_size(evidence),
         "commonest_class": evidence.sample.classes[scopes.prevalence.argmax()],
         "commonest_class_error": 1 - scopes.prevalence.max(),
@@ -162,14 +174,14 @@ def assessment_record(
         "selection": selection_shares(evidence).to_dict() if "chosen" in events else None,
         "table": {
             name: {
-                "error": found.error,
-                "mc_se": found.mc_se[0],
-                "note": found.note,
+                "error": row.error,
+                "mc_se": row.mc_se[0],
+                "note": row.note,
                 "title": ESTIMATORS[name].title,
-                "by_class": found.errors[scopes.classes],
-                "by_pattern": found.errors[scopes.patterns],
+                "by_class": row.errors[scopes.classes],
+                "by_pattern": row.errors[scopes.patterns],
             }
-            for name, found in estimates.items()
+            for name, row in estimates.items()
         },
         "confusion": confusion(evidence) if left_one_out else None,
         "checks": {

@@ -3,6 +3,8 @@
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from misclass._errors import DataError, require_choice
@@ -89,6 +91,27 @@ class Result(ABC):
         except DataError as reason:
             return Picture(f"Not drawn. {reason}", b"")
         return Picture(drawing.caption, as_svg(drawing))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recorded(Result):
+    """A result that is wholly in its record."""
+
+    _record: dict[str, Any]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings that the analysis gave."""
+        return tuple(self._record["notes"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results as plain values for JSON, with a `format` version. NaN becomes None."""
+        return deepcopy(self._record)
+
+
+def entry(key: str, doc: str) -> Any:
+    """An attribute that is one entry of the record."""
+    return property(lambda result: result._record[key], doc=doc)
 
 
 def _deliver(text: str, path: AnyPath | None) -> str | None:

@@ -87,7 +87,7 @@ def write_model(stored: Stored, path: AnyPath) -> None:
         }
     )
     text = json.dumps(content | {"checksum": _checksum(content)}, indent=1, allow_nan=False)
-    text = _LIST_OF_NUMBERS.sub(lambda found: f"[{' '.join(found[0][1:-1].split())}]", text)
+    text = _LIST_OF_NUMBERS.sub(lambda match: f"[{' '.join(match[0][1:-1].split())}]", text)
     write_atomically(path, text + "\n")
 
 
@@ -98,9 +98,9 @@ def read_model(path: AnyPath) -> Stored:
             f"'{path}' is not a saved model. Write one with {_saver()}; a report, or results as "
             "JSON, cannot classify."
         )
-    if isinstance(found := content.get("format"), int) and found > FORMAT:
+    if isinstance(form := content.get("format"), int) and form > FORMAT:
         raise DataError(
-            f"'{path}' has format {found}, from misclass {content.get('version')}, and this "
+            f"'{path}' has format {form}, from misclass {content.get('version')}, and this "
             f"version reads up to format {FORMAT}. Upgrade misclass."
         )
     checksum = content.pop("checksum", None)
@@ -139,8 +139,10 @@ def _require_usable(stored: Stored) -> None:
             refitter.describe(),
             refitter.tables(stored.why_untested),
         )
-        found = refitter.posteriors(ranges.T)
-    if found is not None and (found.shape != (2, g) or not np.allclose(found.sum(axis=1), 1)):
+        posteriors = refitter.posteriors(ranges.T)
+    if posteriors is not None and (
+        posteriors.shape != (2, g) or not np.allclose(posteriors.sum(axis=1), 1)
+    ):
         raise DataError("its rule gives no probabilities for its classes.")
 
 

@@ -109,11 +109,11 @@ class Scenario:
                     "numbers."
                 )
             return coded
-        (own,) = samples_for([self.rule], self.population._request, "auto")
-        for note in own.notes:
+        (table,) = samples_for([self.rule], self.population._request, "auto")
+        for note in table.notes:
             if note not in coded.notes:
                 warn(note)
-        return own.keep(np.isin(own.rows, coded.rows), "with no predictor observed")
+        return table.keep(np.isin(table.rows, coded.rows), "with no predictor observed")
 
     def draw(self, rng: np.random.Generator) -> Draw:
         if isinstance(self.population, Subsamples):
@@ -146,10 +146,10 @@ class Scenario:
         y = np.searchsorted(self.classes, labels).clip(max=len(self.classes) - 1)
         units = y if own_groups is None else y[np.unique(own_groups, return_index=True)[1]]
         counts = np.bincount(units, minlength=len(self.classes))
-        found = len(units) if isinstance(sizes, int) else tuple(counts.tolist())
-        if found != sizes or (self.classes[y] != labels).any():
+        drawn = len(units) if isinstance(sizes, int) else tuple(counts.tolist())
+        if drawn != sizes or (self.classes[y] != labels).any():
             raise DataError(
-                f"Asked for sizes={sizes}, the population's function returned {found} "
+                f"Asked for sizes={sizes}, the population's function returned {drawn} "
                 f"{'rows' if own_groups is None else 'groups'} with the labels "
                 f"{listed(np.unique(labels))}. It must return as many as it is asked for, of the "
                 f"classes {listed(self.classes)} in that order."
@@ -223,8 +223,8 @@ class Scenario:
             X, y = self._test_rows(draw, complete_only)
             counts = np.bincount(y)
             priors = counts / len(y)
-            found = (_scores(evidence, _seeing(X, seen), Needs.CLASSES) for seen, _ in views)
-            errors = [np.bincount(y, own.classes[:, 0] != y) / counts for own in found]
+            by_view = (_scores(evidence, _seeing(X, seen), Needs.CLASSES) for seen, _ in views)
+            errors = [np.bincount(y, scores.classes[:, 0] != y) / counts for scores in by_view]
         weights = evidence.scopes.prevalence
         if evidence.scopes.pooled and isinstance(self.sizes, int):
             weights = priors * mass / (priors * mass).sum()
@@ -271,9 +271,9 @@ def _scores(evidence: Evidence, X: Any, needs: Needs) -> Scores:
 
 
 def _called(function: Any, sizes: Sizes, rng: np.random.Generator) -> _Rows:
-    found = function(sizes, rng=rng)
+    returned = function(sizes, rng=rng)
     try:
-        parts = tuple(found)
+        parts = tuple(returned)
         rows, labels, groups = parts if len(parts) == 3 else (*parts, None)
         X, y = np.array(rows, float, order="C"), np.asarray(labels)
         sound = X.ndim in (1, 2) and y.shape == X.shape[:1] and X.size and not np.isinf(X).any()

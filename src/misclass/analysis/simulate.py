@@ -123,13 +123,12 @@ def simulate(
         scenarios[-1].check()
     levels = [proportion("confidence_level", level) for level in _several(confidence_level) or [[]]]
     names, wanted = _estimators(estimators), _intervals(intervals, levels)
-    options = Options(
-        n_resamples, sampling, balanced, None, prevalence, n_folds, n_repeats, rng, 1, False
-    )
-    measured = any(option is not None for option in (measures, positive, costs))
+    options = Options.among(locals(), n_jobs=1, progress=False)
+    measured = any(given is not None for given in (measures, positive, costs))
     if measured:
-        options.measures, options.costs = measures, costs
-        options.positive = positive_among((own.rule for own in scenarios), positive)
+        options.positive = positive_among((scenario.rule for scenario in scenarios), positive)
+    else:
+        options.measures = ()
     folder = None if checkpoint is None else Checkpoint(checkpoint)
     if rng is None and folder is not None and folder.seed is not None:
         options.seed = folder.seed
@@ -214,8 +213,10 @@ def _named(option: str, given: Any, name_of: Any) -> list[tuple[str, Any]]:
 
 
 def _populations(given: Any) -> list[tuple[str, Any]]:
-    found = _named("population", given, lambda one: getattr(one, "__name__", type(one).__name__))
-    for _, one in found:
+    populations = _named(
+        "population", given, lambda one: getattr(one, "__name__", type(one).__name__)
+    )
+    for _, one in populations:
         drawable = isinstance(one, _POPULATIONS) or callable(one)
         if isinstance(one, type) or not drawable:
             raise DataError(
@@ -223,7 +224,7 @@ def _populations(given: Any) -> list[tuple[str, Any]]:
                 "LogNormal(...), Grouped(...), Subsamples(data, target) for a table, a function "
                 "f(sizes, rng) that returns (X, y), or a mapping from names to those."
             )
-    return found
+    return populations
 
 
 def _sizes(given: Any) -> list[tuple[str, Sizes]]:
@@ -231,8 +232,8 @@ def _sizes(given: Any) -> list[tuple[str, Sizes]]:
         return [(name, _one_size(one)) for name, one in _named("sizes", given, str)]
     sized = np.iterable(given) and isinstance(given, Sized) and len(given)
     several = sized and all(map(np.iterable, given))
-    found = dict.fromkeys(map(_one_size, given if several else [given]))
-    return [("+".join(map(str, np.atleast_1d(one))), one) for one in found]
+    distinct = dict.fromkeys(map(_one_size, given if several else [given]))
+    return [("+".join(map(str, np.atleast_1d(one))), one) for one in distinct]
 
 
 def _one_size(given: Any) -> Sizes:
@@ -242,12 +243,12 @@ def _one_size(given: Any) -> Sizes:
 
 
 def _rules(given: Any) -> list[tuple[str, Any]]:
-    found = _named(
+    rules = _named(
         "rule", given, lambda one: " ".join(repr(one).split()) if given is not None else "default"
     )
-    for _, one in found:
+    for _, one in rules:
         traits_or_default(one)
-    return found
+    return rules
 
 
 def _missing_shares(block: Any, given: Any) -> tuple[float, ...]:

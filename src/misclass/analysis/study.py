@@ -1,9 +1,7 @@
 """The result of `simulate`."""
 
-from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
-from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +9,8 @@ import pandas as pd
 
 from misclass._arrays import Bools, Floats
 from misclass._errors import DataError
-from misclass.analysis.record import plain
-from misclass.analysis.result import Plots, Result
+from misclass.analysis.record import heading, plain
+from misclass.analysis.result import Plots, Recorded, entry
 from misclass.analysis.scenario import Scenario
 from misclass.analysis.trials import Protocol, Trial
 from misclass.estimators.measures.default import ON_THE_BOOTSTRAP
@@ -20,8 +18,6 @@ from misclass.estimators.measures.default import ON_THE_BOOTSTRAP
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FORMAT = 1
-"""Keys may be added within a version, but none is removed or changes its meaning."""
 _SETTING = ("population", "sizes", "rule")
 _COUNTS = ("n_trials", "n_failed", "note")
 _ACCURACY = ("true_error", "mean", "bias", "bias_se", "sd", "sd_se", "rmse", "rmse_se")
@@ -31,7 +27,7 @@ _INTERVAL = ("interval", "estimator", "confidence_level")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Result):
+class Study(Recorded):
     """Estimates and intervals beside the true error. `simulate` makes it, and it never changes.
 
     Every table begins with the columns `population`, `sizes` and `rule`, which name the setting.
@@ -47,13 +43,14 @@ class Study(Result):
     ['population', 'sizes', 'rule', 'trial', 'true_error', 'estimator', 'estimate']
     """
 
-    _record: dict[str, Any]
     _true_errors: Floats
     """Settings × trials."""
     _estimates: Floats
     """Settings × trials × estimators."""
     _ends: Floats
     """Settings × trials × intervals × 2."""
+
+    seed = entry("seed", "Pass it as `rng` to repeat the study.")
 
     @property
     def table(self) -> pd.DataFrame:
@@ -98,20 +95,6 @@ class Study(Result):
         low, high = self._ends.reshape(-1, 2).T.copy()
         return self._by_trial(pd.DataFrame(rows, columns=_INTERVAL)).assign(low=low, high=high)
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The warnings that `simulate` gave."""
-        return tuple(self._record["notes"])
-
-    @property
-    def seed(self) -> int:
-        """Pass it as `rng` to repeat the study."""
-        return self._record["seed"]
-
-    def to_dict(self) -> dict[str, Any]:
-        """The settings and the tables as plain values for JSON, with a `format` version."""
-        return deepcopy(self._record)
-
     def plot(self, kind: str = "rmse", *, ax: "Axes | None" = None) -> "Axes":
         """Draw "rmse", "bias", "coverage" or "width", and return the Matplotlib axes."""
         return self._plot(self._plots(), kind, ax)
@@ -134,20 +117,20 @@ class Study(Result):
 def study_of(
     protocol: Protocol,
     scenarios: list[Scenario],
-    found: list[list[Trial]],
+    by_scenario: list[list[Trial]],
     options: dict[str, Any],
     estimands: list[dict[str, Any]],
 ) -> Study:
-    truths = np.array([[trial.true_error for trial in trials] for trials in found])
+    truths = np.array([[trial.true_error for trial in trials] for trials in by_scenario])
     if np.isnan(truths).all():
-        raise DataError(f"No trial could be completed. {found[0][0].reasons['']}")
-    estimates = np.array([[trial.estimates for trial in trials] for trials in found])
-    ends = np.array([[trial.ends for trial in trials] for trials in found])
+        raise DataError(f"No trial could be completed. {by_scenario[0][0].reasons['']}")
+    estimates = np.array([[trial.estimates for trial in trials] for trials in by_scenario])
+    ends = np.array([[trial.ends for trial in trials] for trials in by_scenario])
     ends = ends.reshape(*truths.shape, len(protocol.intervals), 2)
     settings, table, intervals, notes = [], [], [], []
     measures: list[dict[str, Any]] = []
     by_measure: list[dict[str, Any]] = []
-    for place, (scenario, trials) in enumerate(zip(scenarios, found, strict=True)):
+    for place, (scenario, trials) in enumerate(zip(scenarios, by_scenario, strict=True)):
         setting, truth = dict(zip(_SETTING, scenario.names, strict=True)), truths[place]
         settings.append({**setting, **_about(scenario, trials, truth), **estimands[place]})
         for name in estimands[place].get("measures", ()):
@@ -167,9 +150,7 @@ def study_of(
         where = f"{', '.join(scenario.names)}: " if len(scenarios) > 1 else ""
         notes += [where + note for note in (*_losses(trials), *_failed_resamples(trials))]
     record = {
-        "format": FORMAT,
-        "kind": "study",
-        "version": version("misclass"),
+        **heading("study"),
         **options,
         "estimators": protocol.estimators,
         "settings": settings,
@@ -187,8 +168,8 @@ def _measure_rows(
 ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """Those of the default at each level, and those of the named estimators."""
     failed = [np.nan, [np.nan] * (1 + len(ON_THE_BOOTSTRAP)), [[np.nan] * 2] * len(levels)]
-    found = [trial.measures[name] if trial.measures else failed for trial in trials]
-    truth, estimates, ends = (np.array(part) for part in zip(*found, strict=True))
+    measured = [trial.measures[name] if trial.measures else failed for trial in trials]
+    truth, estimates, ends = (np.array(part) for part in zip(*measured, strict=True))
     rows = []
     for values in estimates.T:
         kept = np.isfinite(values) & np.isfinite(truth)
@@ -224,7 +205,7 @@ def _about(scenario: Scenario, trials: list[Trial], truth: Floats) -> dict[str, 
 
 
 def _mean(values: Floats | Bools) -> tuple[float, float]:
-    """With its standard error."""
+    """The mean over the trials, and its standard error."""
     n = len(values)
     if np.isinf(values).any():  # The width of an interval with no upper limit.
         return np.inf, np.nan
@@ -232,7 +213,7 @@ def _mean(values: Floats | Bools) -> tuple[float, float]:
 
 
 def _root_mean(squares: Floats) -> tuple[float, float]:
-    """With its standard error by the delta method, which does not assume normal deviations."""
+    """The root of the mean, and its standard error by the delta method, which suits any law."""
     mean, error = _mean(squares)
     return np.sqrt(mean), error and error / (2 * np.sqrt(mean))
 

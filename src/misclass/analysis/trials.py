@@ -98,8 +98,11 @@ class Protocol:
         if self.levels:
             true_values = scenario.true_measures(evidence, draw, complete_only, truth)
             measures = {
-                own.name: [true_values[own.name], *self._measured(evidence, own, reasons)]
-                for own in evidence.settings.measures
+                measure.name: [
+                    true_values[measure.name],
+                    *self._measured(evidence, measure, reasons),
+                ]
+                for measure in evidence.settings.measures
             }
         remark = next(iter(evidence.notes), "")
         exact = scenario.has_formula(evidence)
@@ -127,4 +130,4 @@ class Protocol:
         except NotApplicable as reason:
             reasons[f"measure {measure.name}"] = str(reason)
             return [np.nan, *named], [[np.nan, np.nan] for _ in self.levels]
-        return [figures[0].estimate, *named], [[own.low, own.high] for own in figures]
+        return [figures[0].estimate, *named], [[figure.low, figure.high] for figure in figures]

@@ -1,9 +1,7 @@
 """External validation: a fixed rule, measured on rows that it has never seen."""
 
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
-from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,8 +10,8 @@ import pandas as pd
 from misclass._errors import DataError, warn
 from misclass.analysis.new_rows import NewRows
 from misclass.analysis.options import Options
-from misclass.analysis.record import groups_record, plain, rule_record
-from misclass.analysis.result import Plots, Result
+from misclass.analysis.record import heading, plain, rule_record, sample_record
+from misclass.analysis.result import Plots, Recorded
 from misclass.analysis.saved_model import Stored
 from misclass.data.cells import Categories
 from misclass.data.groups import read_groups
@@ -29,14 +27,13 @@ from misclass.measures.catalogue import chosen_measures, named_positive
 from misclass.measures.measure import Measure, Outcomes, of_one_fit
 from misclass.report.phrases import left_out_sentence
 from misclass.rules.scores import Needs
-from misclass.theory.checks import proportion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Validation(Result):
+class Validation(Recorded):
     """How a fixed rule did on new rows. `Model.test` makes it, and it never changes.
 
     Examples
@@ -48,7 +45,6 @@ class Validation(Result):
     [0, 2, 23]
     """
 
-    _record: dict[str, Any]
     _rows: list[tuple[float, float, float, str]]
     _fit: Outcomes
     _gives: Needs
@@ -79,15 +75,6 @@ class Validation(Result):
             self._record["confusion"], classes.rename("true"), classes.rename("predicted")
         )
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The warnings that `test` gave."""
-        return tuple(self._record["notes"])
-
-    def to_dict(self) -> dict[str, Any]:
-        """The results as plain values for JSON, with a `format` version. NaN becomes None."""
-        return deepcopy(self._record)
-
     def plot(self, kind: str = "roc", *, ax: "Axes | None" = None) -> "Axes":
         """Draw the "roc" or the "calibration" curve, and return the Matplotlib axes."""
         return self._plot(self._plots(), kind, ax)
@@ -103,29 +90,19 @@ class Validation(Result):
 
 
 def validate(
-    stored: Stored,
-    data: Any,
-    labels: Any,
-    groups: Any,
-    measures: Any,
-    positive: Any,
-    costs: Any,
-    prevalence: Any,
-    confidence_level: float,
+    stored: Stored, data: Any, labels: Any, groups: Any, options: Options, level: float
 ) -> Validation:
-    level, refitter = proportion("confidence_level", confidence_level), stored.refitter
+    refitter = stored.refitter
     notes: list[str] = []
     new = NewRows(refitter, stored.had_missing, stored.ranges)
     sample, X = _test_sample(new, data, labels, groups, notes)
     for note in notes:
         warn(note)
-    if positive is None and stored.positive is not None:
-        positive = sample.classes.tolist()[stored.positive]
-    estimand = Options(prevalence=prevalence, positive=positive, costs=costs, rng=0).estimand(
-        sample, None
-    )
+    if options.positive is None and stored.positive is not None:
+        options.positive = sample.classes.tolist()[stored.positive]
+    estimand = options.estimand(sample, None)
     every_class = replace(sample, y=np.arange(20 * estimand.n_classes) % estimand.n_classes)
-    wanted = chosen_measures(measures, every_class, estimand)
+    wanted = chosen_measures(options.measures, every_class, estimand)
     fit = of_one_fit(
         new.apply(partial(refitter.scores, needs=refitter.gives), X), sample.y, estimand
     )
@@ -133,17 +110,9 @@ def validate(
     rows = [_row(rule, measure, refitter.gives) for measure in wanted]
     cells = sample.y * g + fit.scores.classes[:, 0]
     record = {
-        "format": 1,
-        "kind": "validation",
-        "version": version("misclass"),
-        "target": sample.target,
-        "columns": sample.columns,
-        "classes": sample.classes,
-        "class_sizes": sample.sizes,
+        **heading("validation"),
+        **sample_record(sample),
         "training_sizes": stored.sizes,
-        "n_used": len(sample.y),
-        "dropped": dict(sample.dropped),
-        "groups": groups_record(sample),
         "pooled": estimand.prevalence is None,
         "prevalence": sample.sizes / len(sample.y)
         if estimand.prevalence is None
@@ -188,8 +157,7 @@ def _test_sample(
     dropped = {why: count for why, count in dropped.items() if count}
     numbers, name = None, None
     if groups is None:
-        found = Categories(trained.classes.tolist(), y)
-        notes += repeated_identifiers(table, found, ())
+        notes += repeated_identifiers(table, Categories(trained.classes.tolist(), y), ())
     else:
         require_same_index(data, groups, "groups")
         numbers, name, _ = read_groups(table, groups, rows)

@@ -120,6 +120,6 @@ def _show_warnings(unless_in: str = "") -> None:
 
 def _write(text: str, stream: TextIO) -> None:
     """Spell out what a terminal would obey, or cannot encode: names come from files."""
-    inert = _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
+    inert = _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
     encoding = stream.encoding or "utf-8"
     print(inert.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)

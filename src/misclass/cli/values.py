@@ -75,7 +75,7 @@ def _class_named(name: str, classes: list[Any], flag: str) -> Any:
     from misclass.data.cells import as_number
 
     label = name if isinstance(classes[0], str) else as_number(name)
-    label = {str(own).lower(): own for own in classes if isinstance(own, bool)}.get(
+    label = {str(known).lower(): known for known in classes if isinstance(known, bool)}.get(
         name.lower(), label
     )
     if label not in classes:

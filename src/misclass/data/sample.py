@@ -94,9 +94,9 @@ class Sample:
     def classes_in_groups(self) -> Bools:
         """Groups × classes: whether the group has a row of the class."""
         assert self.groups is not None
-        found = np.zeros((self.groups.max() + 1, len(self.classes)), bool)
-        found[self.groups, self.y] = True
-        return found
+        has_class = np.zeros((self.groups.max() + 1, len(self.classes)), bool)
+        has_class[self.groups, self.y] = True
+        return has_class
 
     @cached_property
     def sizes(self) -> Ints:

@@ -103,9 +103,9 @@ def tally_batch(
     if class_weights is not None:
         influence = np.einsum("nb,b->n", counts, class_weights @ Sums(*by_class).out_wrong)
     events = {
-        name: np.count_nonzero(np.logical_and(own, scores.valid), axis=-1)
-        for name, own in scores.extras.items()
-        if own.dtype == bool
+        name: np.count_nonzero(np.logical_and(extra, scores.valid), axis=-1)
+        for name, extra in scores.extras.items()
+        if extra.dtype == bool
     }
     return BatchTally(
         by_row, by_class, values, scores.valid, scores.reason, influence, table, held_out, events

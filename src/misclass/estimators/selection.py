@@ -24,8 +24,7 @@ def selection_shares(evidence: Evidence) -> pd.Series:
     """Of the resamples that could be fitted."""
     if (terms := evidence.refitter.candidates) is None:
         raise NotApplicable(
-            "is for a rule that chooses among the terms, as Stepwise and TopK do when they are "
-            "not in a Pipeline."
+            "is for Stepwise and TopK, when they are not in a Pipeline or behind a projection."
         )
     tally = evidence.bootstrap()
     shares = tally.events["chosen"][terms.starts] / tally.n_fitted[0]

@@ -38,7 +38,7 @@ _LATEX = {
 
 def visible(text: object) -> str:
     """Spell out the characters that a terminal would obey, or that would reorder a line."""
-    return _INVISIBLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+    return _INVISIBLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def markdown_inline(text: object) -> str:

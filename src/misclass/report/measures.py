@@ -115,10 +115,10 @@ def methods(record: Record, measures: Mapping[str, Record], cite: Citations) -> 
 
 
 def findings(record: Record) -> Iterator[str]:
-    found = [
+    results = [
         f"{row['title']} {row['estimate']:.3f} ({span(row['interval'], '.3f')})"
         for name, row in record["measures"].items()
         if name != "error" and row["estimate"] is not None
     ]
-    if found:
-        yield f"The other estimates, with {interval_name(record)}s, were: {'; '.join(found)}."
+    if results:
+        yield f"The other estimates, with {interval_name(record)}s, were: {'; '.join(results)}."

@@ -64,8 +64,10 @@ def of_assessment(record: Record, cite: Citations) -> Iterator[str]:
     yield from _strata_and_weights(record)
     yield f"The {interval_name(record)} is {_interval(record, cite)}."
     yield from _effective_size(record)
-    found = {name: row for name, row in record["measures"].items() if row["estimate"] is not None}
-    yield from measures.methods(record, found, cite)
+    estimated = {
+        name: row for name, row in record["measures"].items() if row["estimate"] is not None
+    }
+    yield from measures.methods(record, estimated, cite)
     yield (
         f"The estimated error rate was {percentage(record['estimate'])} "
         f"({interval_name(record)} {percentages(record['interval'])})."

@@ -103,8 +103,8 @@ def _means(tables: Record) -> Iterator[Block]:
         "index": means["index"],
         "columns": [*means["columns"], "(prior)"],
         "data": [
-            [*own, *prior]
-            for own, prior in zip(means["data"], tables["priors"]["data"], strict=True)
+            [*line, *prior]
+            for line, prior in zip(means["data"], tables["priors"]["data"], strict=True)
         ],
     }
     yield from _tables("Class means and prior probabilities.", "term", joined, _EXACT, across=True)
@@ -123,9 +123,9 @@ def _covariances(record: Record, tables: Record) -> Iterator[Block]:
         )
     p = len(split["columns"])
     for start in range(0, len(split["data"]), p):
-        own = {**split, "index": split["columns"], "data": split["data"][start : start + p]}
+        matrix = {**split, "index": split["columns"], "data": split["data"][start : start + p]}
         yield from _tables(
-            f"The covariances of class '{split['index'][start][0]}'.", "term", own, _EXACT
+            f"The covariances of class '{split['index'][start][0]}'.", "term", matrix, _EXACT
         )
 
 
@@ -154,11 +154,11 @@ def _steps(tables: Record) -> Iterator[Block]:
 def odds_ratios(record: Record, tables: Record) -> Iterator[Block]:
     if "odds_ratios" not in tables:
         return
-    found, fit = tables["odds_ratios"], record["rule"]["logistic"]
-    names = [name if isinstance(name, str) else f"{name[0]}: {name[1]}" for name in found["index"]]
+    ratios, fit = tables["odds_ratios"], record["rule"]["logistic"]
+    names = [name if isinstance(name, str) else f"{name[0]}: {name[1]}" for name in ratios["index"]]
     rows = [
         (name, *_ratio_cells(*values), p_value(p))
-        for name, (*values, p) in zip(names, found["data"], strict=True)
+        for name, (*values, p) in zip(names, ratios["data"], strict=True)
     ]
     if fit["separated"]:
         notes = ["The classes are separated, so no finite odds ratio or interval is valid."]
@@ -167,7 +167,7 @@ def odds_ratios(record: Record, tables: Record) -> Iterator[Block]:
     else:
         robust = f", with standard errors that allow for {fit['n_groups']} groups"
         notes = [f"The 95% intervals and tests are Wald's{robust if fit['n_groups'] else ''}."]
-        if any(line[1] is None for line in found["data"]):
+        if any(line[1] is None for line in ratios["data"]):
             notes.append("A term with no standard error is a combination of those before it.")
     notes += of_steps(record, "caution")
     which = f"'{record['positive']}'" if len(record["classes"]) == 2 else "each class"

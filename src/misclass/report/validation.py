@@ -40,16 +40,16 @@ def _finding(record: Record) -> str:
 
 
 def summary(record: Record) -> list[Block]:
-    found = record["measures"]
+    measured = record["measures"]
     rows = [
         (
             name,
             number(row["estimate"], ".3f"),
             "-" if row["estimate"] is None else span(row["interval"], ".3f"),
         )
-        for name, row in found.items()
+        for name, row in measured.items()
     ]
-    remarks = measures.grouped_notes({name: row["note"] for name, row in found.items()})
+    remarks = measures.grouped_notes({name: row["note"] for name, row in measured.items()})
     remarks[:0] = filter(None, [measures.costs_sentence(record)])
     n_training = sum(record["training_sizes"])
     rule = f"{capitalised(record['rule']['description'])}, fitted to {n_training:,} rows."
@@ -75,11 +75,11 @@ def methods(record: Record, cite: Citations) -> Iterator[str]:
         f"{record['n_used']:,} test rows ({class_sizes(record)})."
     )
     yield from (f"A further {sentence}" for sentence in left_out_sentences(record))
-    found = [row for row in record["measures"].values() if row["estimate"] is not None]
+    estimated = [row for row in record["measures"].values() if row["estimate"] is not None]
     unit = "groups" if record["groups"] else "rows"
-    if titles := [row["title"] for row in found if row["proportion"]]:
+    if titles := [row["title"] for row in estimated if row["proportion"]]:
         yield f"The intervals of the {in_words(titles)} are Wilson's{cite('Wilson 1927')}."
-    if titles := [row["title"] for row in found if not row["proportion"]]:
+    if titles := [row["title"] for row in estimated if not row["proportion"]]:
         yield (
             f"For the {in_words(titles)}, the variance came from {record['n_resamples']:,} "
             f"bootstrap resamples of the test {unit}, and a bounded measure has the score interval "

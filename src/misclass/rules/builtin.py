@@ -4,11 +4,14 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import log_softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from misclass._arrays import Floats
 from misclass.data.sample import Sample
 from misclass.rules.refitter import Refitter, Traits
+from misclass.rules.scores import TIE, best_class
 
 State = dict[str, Any]
 """A fitted rule as a saved model holds it."""
@@ -42,6 +45,34 @@ class BuiltinRule(ClassifierMixin, BaseEstimator, ABC):
     @abstractmethod
     def _restored(self, state: State, sample: Sample) -> Refitter:
         """Take up what `_state` gave. `sample` has the classes and the columns, and no rows."""
+
+
+class PosteriorRule(BuiltinRule):
+    """A classifier whose every output follows from its log posteriors."""
+
+    classes_: NDArray[Any]
+
+    @abstractmethod
+    def _scores(self, X: ArrayLike) -> Floats:
+        """Rows × classes: log posteriors, up to a constant for each row."""
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """The likeliest class of each row; the first one in a tie."""
+        best = best_class(self._scores(X))
+        return self.classes_[best]
+
+    def predict_log_proba(self, X: ArrayLike) -> Floats:
+        """Log posterior probabilities, a column for each of `classes_`."""
+        return log_softmax(self._scores(X), axis=1)
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        """Posterior probabilities, a column for each of `classes_`."""
+        return np.exp(self.predict_log_proba(X))
+
+    def _odds(self, scores: Floats) -> Floats:
+        """Of the second of two classes. A tie is exactly 0."""
+        odds = scores[:, 1] - scores[:, 0]
+        return np.where(np.abs(odds) > TIE, odds, 0.0)
 
 
 def saved_numbers(values: Any) -> Floats:

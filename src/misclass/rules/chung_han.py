@@ -18,10 +18,10 @@ from misclass.data.sample import Sample
 from misclass.rules.discriminant import LDA, Discriminant
 from misclass.rules.gaussian.base import GaussianRule, with_details
 from misclass.rules.gaussian.on_columns import refit_on_columns
-from misclass.rules.gaussian.options import is_number
 from misclass.rules.gaussian.recipe import Part, Recipe
 from misclass.rules.inputs import column_names
 from misclass.rules.refitter import Description, Traits
+from misclass.theory.checks import is_number
 
 
 class ChungHan(GaussianRule):

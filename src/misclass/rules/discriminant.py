@@ -24,6 +24,7 @@ _MOST_FOR_EM = 1000  # Variables, if the rows are fewer. A step's time grows as 
 
 class Discriminant(GaussianRule):
     _quadratic: ClassVar[bool]
+    posterior = "plug-in"
 
     def __init__(
         self,
@@ -162,10 +163,10 @@ class LDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Discriminant):
         """The coefficients, and the between-class variance along each."""
         check_is_fitted(self)
         every = np.ones(self.n_features_in_, bool)
-        (found,), (variances,) = discriminant_space(
+        (scalings,), (variances,) = discriminant_space(
             self._fits.gaussians[0], self._fits.priors, every
         )
-        return found[variances > 0].T, variances[variances > 0]
+        return scalings[variances > 0].T, variances[variances > 0]
 
     @property
     def scalings_(self) -> Floats:

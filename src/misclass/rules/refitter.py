@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -93,10 +94,10 @@ class Refitter(ABC):
     candidates: Terms | None = None
     """The terms among which it chooses, if its refits tell which columns were "chosen"."""
 
-    @property
-    @abstractmethod
+    @cached_property
     def predicted(self) -> Ints:
         """The whole-sample rule's class for each row."""
+        return self.classify(self.sample.inputs)
 
     @abstractmethod
     def describe(self) -> Description: ...

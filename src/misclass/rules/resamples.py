@@ -9,7 +9,7 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
-from misclass.rules.gaussian.gaussians import class_centres
+from misclass.rules.centres import class_centres
 from misclass.rules.scores import Needs
 
 Result = TypeVar("Result")

@@ -32,5 +32,5 @@ def _unfitted(state: State) -> BuiltinRule:
     if base := state.get("base", options.get("base")):
         options["base"] = _unfitted(base)
     if state["rule"] not in RULES:
-        raise DataError(f"its rule, {state['rule']!r:.40}, is not one that this version has.")
+        raise KeyError(state["rule"])
     return public(state["rule"])(**options)

@@ -119,10 +119,6 @@ class ChainRefitter(Refitter):
     def narrowed(self, X: Any) -> tuple[Refitter, Any]:
         return self._base.narrowed(None if X is None else self._columns(X))
 
-    @cached_property
-    def predicted(self) -> Ints:
-        return self.classify(self.sample.inputs)
-
     def classify(self, X: Any) -> Ints:
         return self.scores(X, Needs.CLASSES).classes[:, 0].astype(np.intp)
 

@@ -11,7 +11,6 @@ from misclass._spelling import Call, option
 from misclass._words import in_words
 from misclass.data.sample import Sample
 from misclass.data.term_sets import as_list
-from misclass.rules.gaussian.options import is_number
 from misclass.rules.inputs import require_complete
 from misclass.rules.logistic.rule import require_complete_for_logistic
 from misclass.rules.refitter import Traits
@@ -21,6 +20,7 @@ from misclass.steps.selection.aic import Aic
 from misclass.steps.selection.search import Limits, Search
 from misclass.steps.selection.selector import Selector
 from misclass.steps.selection.wilks import Wilks
+from misclass.theory.checks import is_number
 
 _SPSS_F, _SPSS_P = Limits(3.84, 2.71), Limits(0.05, 0.10)
 _MOST_COLUMNS = 500

@@ -19,13 +19,14 @@ from misclass.data.sample import Sample
 from misclass.rules.adapter.anatomy import links_of, parts_of
 from misclass.rules.builtin import State
 from misclass.rules.gaussian.base import GaussianRule
-from misclass.rules.gaussian.options import class_number, is_number
+from misclass.rules.gaussian.options import class_number
 from misclass.rules.refitter import Description, Refitter, StepReport
 from misclass.rules.resamples import Resamples
 from misclass.rules.scores import TIE, Needs, Scores, Status, log_odds
 from misclass.steps.hooks import Base
 from misclass.steps.step import Step
 from misclass.steps.youden import youden_cutoffs
+from misclass.theory.checks import is_number
 
 _YOUDEN = {
     "Youden 1950": "Youden, W. J. (1950). Index for rating diagnostic tests. Cancer 3, 32–35."

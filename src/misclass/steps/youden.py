@@ -17,7 +17,7 @@ def youden_cutoffs(
     """
     drawn = np.where(counts > 0, scores, np.nan).T
     order = np.argsort(drawn, axis=1)  # The rows that were not drawn come last.
-    ordered, weights = (np.take_along_axis(own, order, axis=1) for own in (drawn, counts.T))
+    ordered, weights = (np.take_along_axis(by_row, order, axis=1) for by_row in (drawn, counts.T))
     missed = np.cumsum(weights * positive[order], axis=1, dtype=np.int64)
     cleared = np.cumsum(weights, axis=1, dtype=np.int64) - missed
     # Both are scaled by the product of the classes' sizes, so that ties are exact.

@@ -110,17 +110,17 @@ def candidates_of(rule: Any) -> list[Any]:
 
 def is_partly_frozen(rule: Any) -> bool:
     """Whether cloning fails to copy some part, which then keeps what it learnt beforehand."""
-    parts = (part for own in (rule, *candidates_of(rule)) for part in parts_of(own).values())
+    parts = (part for outer in (rule, *candidates_of(rule)) for part in parts_of(outer).values())
     return any(clone(part) is part for part in parts)
 
 
 def priors_within(rule: Any) -> list[Any]:
     """The distinct priors that the user gave its classifiers, or gave a search to try."""
-    found: list[Any] = []
+    distinct: list[Any] = []
     for priors in _priors(rule):
-        if priors is not None and not any(_alike(priors, other) for other in found):
-            found.append(priors)
-    return found
+        if priors is not None and not any(_alike(priors, other) for other in distinct):
+            distinct.append(priors)
+    return distinct
 
 
 def _priors(rule: Any) -> Iterator[Any]:

@@ -28,8 +28,8 @@ def doubts(rule: Any, caller: Caller, whole: Fit, seed: int) -> Iterator[str]:
         with global_seed(seed):
             return output(caller.fit(rule, caller.every_row, np.random.default_rng(seed), y=y))
 
-    own = output(whole)
-    repeatable = _same(own, refitted())
+    usual = output(whole)
+    repeatable = _same(usual, refitted())
     if not repeatable:
         yield (
             f"{name} gives another result each time that it is fitted, from randomness that no "
@@ -37,10 +37,10 @@ def doubts(rule: Any, caller: Caller, whole: Fit, seed: int) -> Iterator[str]:
         )
     if is_partly_frozen(rule):
         yield f"The rule, or a part of it, is frozen and so is not refitted. {_IF_FITTED_HERE}"
-    elif np.ptp(own, axis=0).any():
+    elif np.ptp(usual, axis=0).any():
         # Whatever learns must answer differently once every row has another class.
         with suppress(Exception):
-            if _same(own, refitted((sample.y + 1) % len(sample.classes))):
+            if _same(usual, refitted((sample.y + 1) % len(sample.classes))):
                 yield f"{name} does not learn from the labels that it gets. {_IF_FITTED_HERE}"
     if fixed := dict.fromkeys(caller.fixed_folds):
         yield (
@@ -56,7 +56,7 @@ def doubts(rule: Any, caller: Caller, whole: Fit, seed: int) -> Iterator[str]:
                 place, np.roll(sample.raw.iloc[:, place].to_numpy(), len(shuffled) // 2)
             )
             with suppress(Exception):
-                if not _same(own, output(whole, shuffled)):
+                if not _same(usual, output(whole, shuffled)):
                     yield (
                         f"Column '{sample.columns[place]}' {role}, and the rule uses it. If it "
                         "only numbers or dates the rows, leave it out."
@@ -76,5 +76,5 @@ def _same(first: Floats, second: Floats) -> bool:
 def _suspect_columns(raw: pd.DataFrame, X: Floats, y: Ints) -> dict[int, str]:
     """Columns of numbers that coding would have set aside, with the words for what each seems."""
     numeric = [place for place, dtype in enumerate(raw.dtypes) if dtype.kind in "fiu"]
-    found = bookkeeping(X[:, numeric], [str(raw.columns[place]) for place in numeric], True, y)
-    return {numeric[place]: role.value for place, role in found.items()}
+    roles = bookkeeping(X[:, numeric], [str(raw.columns[place]) for place in numeric], True, y)
+    return {numeric[place]: role.value for place, role in roles.items()}

@@ -34,15 +34,15 @@ def inner_splitters(rule: Any) -> tuple[dict[str, Any], list[str]]:
             splitters[f"{prefix}cv"] = part.cv
         else:
             fixed.append(part)
-    fixed += [part for own in candidates_of(rule) for part in parts_of(own).values()]
+    fixed += [part for candidate in candidates_of(rule) for part in parts_of(candidate).values()]
     return splitters, [type(part).__name__ for part in fixed if _cross_validates(part)]
 
 
 def _cross_validates(part: Any) -> bool:
-    own = part.get_params(deep=False)
+    options = part.get_params(deep=False)
     # A transformer's cross-fitting, as in TargetEncoder, chooses nothing.
-    chooses = hasattr(type(part), "predict") or "estimator" in own
-    return chooses and "cv" in own and not isinstance(own["cv"], str)
+    chooses = hasattr(type(part), "predict") or "estimator" in options
+    return chooses and "cv" in options and not isinstance(options["cv"], str)
 
 
 def _takes_a_splitter(part: Any) -> bool:

@@ -106,7 +106,7 @@ class AdaptedRefitter(Refitter):
         with global_seed(self._seed):
             began = perf_counter()
             self._whole = self._caller.fit_whole_sample(self._template, self._seed)
-            self._predicted = self._caller.classes(self._whole, self.sample.inputs)
+            self.predicted = self._caller.classes(self._whole, self.sample.inputs)
             self.seconds_per_fit = perf_counter() - began
             self._draws_globally = next_global_draws() != untouched
         self.rule = self._whole.classifier
@@ -141,24 +141,20 @@ class AdaptedRefitter(Refitter):
         return DataError(f"{name} cannot be fitted: {_first_line(error)} {remedy}")
 
     def _conventions(self) -> list[str]:
-        last, caller, found = final_step(self._template), self._caller, []
+        last, caller, sentences = final_step(self._template), self._caller, []
         if (
             isinstance(last, BuiltinRule)
-            and (own := last._traits()).keeps_priors
-            and own.priors is None
+            and (traits := last._traits()).keeps_priors
+            and traits.priors is None
         ):
-            found.append(PRIORS_KEPT)
+            sentences.append(PRIORS_KEPT)
         if self.sample.groups is not None and caller.splitters and not caller.fixed_folds:
-            found.append("The rule's own folds keep groups whole.")
-        return found
+            sentences.append("The rule's own folds keep groups whole.")
+        return sentences
 
     def _seeded(self, seed: Any) -> AbstractContextManager[None]:
         # Seeding makes threads take turns, so it is spared a rule that does not need it.
         return global_seed(seed) if self._draws_globally else nullcontext()
-
-    @property
-    def predicted(self) -> Ints:
-        return self._predicted
 
     def describe(self) -> Description:
         return Description(" ".join(repr(self.rule).split()))
@@ -169,10 +165,10 @@ class AdaptedRefitter(Refitter):
     def without_rows(self) -> "AdaptedRefitter":
         """The classifier itself may keep rows, as nearest neighbours do."""
         bare, caller = copy(self), copy(self._caller)
-        bare.sample, bare._caller, bare._predicted = (
+        bare.sample, bare._caller, bare.predicted = (
             self.sample.without_rows(),
             caller,
-            self._predicted[:0],
+            self.predicted[:0],
         )
         # A precomputed kernel has a column for each training row, which is known by its number.
         caller.sample, bare.notes = replace(bare.sample, rows=self.sample.rows), []

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import log_softmax
 from sklearn.base import clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
@@ -14,14 +15,13 @@ from misclass._arrays import Floats, Ints
 from misclass._errors import warn
 from misclass._spelling import Call, option
 from misclass.data.sample import Coder, Sample
-from misclass.rules.builtin import BuiltinRule, State
+from misclass.rules.builtin import PosteriorRule, State
 from misclass.rules.gaussian.diagnosis import check_fit
-from misclass.rules.gaussian.recipe import Fits, Recipe, log_posteriors
+from misclass.rules.gaussian.recipe import Fits, Recipe
 from misclass.rules.gaussian.refitter import GaussianRefitter
 from misclass.rules.gaussian.saved import fits_state, restored_fits
 from misclass.rules.inputs import column_names, new_rows, require_complete, training_rows
 from misclass.rules.refitter import Description
-from misclass.rules.scores import TIE, best_class
 
 
 def require_complete_for_gaussians(X: Floats, columns: tuple[Any, ...]) -> None:
@@ -33,8 +33,7 @@ def require_complete_for_gaussians(X: Floats, columns: tuple[Any, ...]) -> None:
     require_complete(X, columns, remedy)
 
 
-class GaussianRule(BuiltinRule):
-    classes_: NDArray[Any]
+class GaussianRule(PosteriorRule):
     _fits: Fits
     _names: tuple[Any, ...]
     # These are for export to R, whose plot() draws the rows and whose predict() codes raw ones.
@@ -174,26 +173,10 @@ class GaussianRule(BuiltinRule):
         table = self._rows(X)
         return self._fits.checked_scores(table)
 
-    def predict(self, X: ArrayLike) -> NDArray[Any]:
-        """The likeliest class of each row; the first one in a tie."""
-        best = best_class(self._scores(X))
-        return self.classes_[best]
-
-    def predict_log_proba(self, X: ArrayLike) -> Floats:
-        """Log posterior probabilities, a column for each of `classes_`."""
-        return log_posteriors(self._scores(X))
-
-    def predict_proba(self, X: ArrayLike) -> Floats:
-        """Posterior probabilities, a column for each of `classes_`."""
-        return np.exp(self.predict_log_proba(X))
-
     def decision_function(self, X: ArrayLike) -> Floats:
         """For two classes, the log posterior odds of `classes_[1]`; otherwise log posteriors."""
         scores = self._scores(X)
-        if scores.shape[1] > 2:
-            return log_posteriors(scores)
-        odds = scores[:, 1] - scores[:, 0]
-        return np.where(np.abs(odds) > TIE, odds, 0.0)
+        return log_softmax(scores, axis=1) if scores.shape[1] > 2 else self._odds(scores)
 
     @property
     def priors_(self) -> Floats:

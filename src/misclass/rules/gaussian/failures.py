@@ -23,9 +23,6 @@ def not_converged(structure: str = "full") -> Cause:
     return Cause("EM did not converge", f"Use {option_that_converges(structure)}{promise}.")
 
 
-STALLED = not_converged()
-
-
 def commonest_cause(fits: Fits, sample: Sample, counts: Floats) -> Cause | None:
     """Why most of the failed fits failed, or None if none did. `counts` is resamples × rows."""
     causes: Counter[Cause] = Counter()

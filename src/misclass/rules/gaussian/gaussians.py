@@ -13,6 +13,7 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.patterns import Patterns
+from misclass.rules.centres import class_centres
 from misclass.rules.gaussian import shrinkage
 from misclass.rules.gaussian.circular import (
     circulant_eigenvalues,
@@ -181,23 +182,6 @@ class Gaussians:
             inverse = self.inverses(observed)[0]
         gap = (self.means[:, 1:2] - self.means[:, :1])[:, :, observed]
         return np.maximum(np.einsum("bnp,bnp->b", inverse.solve(gap), gap), 0)
-
-
-def class_centres(X: Floats, y: Ints, n_classes: int) -> tuple[Floats, Floats]:
-    """A middle value of each column in each class, and a point among them.
-
-    Medians, because an outlier would drag a mean away from the resamples that omit it. The lower
-    median, because a column's commonest value then becomes exactly zero.
-    """
-    centres = np.zeros((n_classes, X.shape[1]))
-    for k in range(n_classes):
-        ordered = np.ascontiguousarray(X[y == k].T)
-        ordered.sort()  # Missing values sort last.
-        if ordered.size:
-            middle = (np.count_nonzero(ordered == ordered, axis=1) - 1) // 2
-            centres[k] = ordered[np.arange(X.shape[1]), middle]
-    centres[np.isnan(centres)] = 0
-    return centres, np.sort(centres, axis=0)[(n_classes - 1) // 2]
 
 
 def fit_gaussians(

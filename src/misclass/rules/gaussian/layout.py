@@ -10,10 +10,11 @@ from misclass._core.gaussian import kernel
 from misclass._core.gaussian.design import Algorithm, Design, Layout, Structure
 from misclass.data.patterns import Patterns
 from misclass.data.sample import Sample
+from misclass.rules.centres import class_centres
 from misclass.rules.gaussian import likelihood
 from misclass.rules.gaussian.circular import hartley
 from misclass.rules.gaussian.covariance import SMALLEST_EIGENVALUE
-from misclass.rules.gaussian.gaussians import ROUNDING, Gaussians, class_centres
+from misclass.rules.gaussian.gaussians import ROUNDING, Gaussians
 from misclass.rules.gaussian.recipe import Fits, Part
 from misclass.rules.gaussian.scattered import is_scattered
 from misclass.rules.scores import TIE

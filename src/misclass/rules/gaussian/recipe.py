@@ -166,9 +166,3 @@ class Fits:
                 "be computed. Check its values and their units."
             )
         return scores
-
-
-def log_posteriors(scores: Floats) -> Floats:
-    """Normalise rows × classes scores."""
-    shifted = scores - scores.max(axis=1, keepdims=True)
-    return shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass._core.gaussian import kernel
@@ -15,10 +16,10 @@ from misclass._core.support.interrupts import stop_if_abandoned
 from misclass._errors import DataError
 from misclass.data.sample import Sample
 from misclass.rules.gaussian.downdate import classes_by_downdates
-from misclass.rules.gaussian.failures import STALLED, commonest_cause
+from misclass.rules.gaussian.failures import commonest_cause, not_converged
 from misclass.rules.gaussian.gaussians import Failure
 from misclass.rules.gaussian.layout import kernel_layout
-from misclass.rules.gaussian.recipe import Fits, log_posteriors
+from misclass.rules.gaussian.recipe import Fits
 from misclass.rules.gaussian.results import as_scores, empty_results, write_fits, write_scores
 from misclass.rules.gaussian.scattered import is_scattered
 from misclass.rules.gaussian.tables import gaussian_tables
@@ -101,14 +102,14 @@ class GaussianRefitter(Refitter):
         return best_class(self.gaussian.checked_scores(X))
 
     def posteriors(self, X: Floats) -> Floats:
-        return np.exp(log_posteriors(self.gaussian.checked_scores(X)))
+        return softmax(self.gaussian.checked_scores(X), axis=1)
 
     def with_sample(self, sample: Sample) -> "GaussianRefitter":
         return self.rule._refitter(sample)
 
     def scores(self, X: Floats, needs: Needs) -> Scores:
-        found = self._decision_values if X is self.sample.X else self.gaussian.checked_scores(X)
-        return self._scores_of(self.gaussian, found[None], needs)
+        by_class = self._decision_values if X is self.sample.X else self.gaussian.checked_scores(X)
+        return self._scores_of(self.gaussian, by_class[None], needs)
 
     def fit_tables(self, training: Floats, test: Floats, seed: Ints) -> Scores:
         fits = self.gaussian.recipe.fit(training, self.sample.y)
@@ -174,7 +175,7 @@ class GaussianRefitter(Refitter):
             raise DataError(
                 f"EM did not converge in {stalled} of the first {len(failures)} resamples, and "
                 f"trying all {n_resamples:,} would take long: few rows are complete, so the "
-                f"likelihood has no maximum. {STALLED.remedy}"
+                f"likelihood has no maximum. {not_converged().remedy}"
             )
 
     def _priors(self, keep_priors: bool) -> Floats | None:

@@ -10,8 +10,9 @@ from misclass._arrays import Bools, Floats, Ints
 from misclass._core.gaussian.design import Results
 from misclass._core.support.interrupts import stop_if_abandoned
 from misclass.data.sample import Sample
+from misclass.rules.centres import class_centres
 from misclass.rules.gaussian.covariance import SMALLEST_EIGENVALUE, reciprocal
-from misclass.rules.gaussian.gaussians import ROUNDING, class_centres
+from misclass.rules.gaussian.gaussians import ROUNDING
 from misclass.rules.gaussian.recipe import Recipe
 from misclass.rules.gaussian.results import write_scores
 from misclass.rules.gaussian.shrinkage import from_sums

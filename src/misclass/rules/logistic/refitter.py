@@ -43,17 +43,13 @@ class LogisticRefitter(Refitter):
     def _start(self) -> Floats | None:
         if self._equations.separated:
             return None
-        found, scaled = self._equations.coefficients, self._regressions
-        constants = found[:, 0] + found[:, 1:] @ scaled.centres
-        return np.column_stack([constants, found[:, 1:] * scaled.units])
+        unscaled, scaled = self._equations.coefficients, self._regressions
+        constants = unscaled[:, 0] + unscaled[:, 1:] @ scaled.centres
+        return np.column_stack([constants, unscaled[:, 1:] * scaled.units])
 
     def _scores(self, X: Floats) -> Floats:
         require_complete(X, self.sample.columns, FOR_NEW_ROWS)
         return self._equations.scores(X)
-
-    @cached_property
-    def predicted(self) -> Ints:
-        return self.classify(self.sample.X)
 
     def describe(self) -> Description:
         penalty, two = self.rule._penalty, len(self.sample.classes) == 2

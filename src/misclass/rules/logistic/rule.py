@@ -5,7 +5,6 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import log_softmax
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
@@ -13,8 +12,7 @@ from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, require_choice, warn
 from misclass._spelling import Call, literal, option
 from misclass.data.sample import Sample
-from misclass.rules.builtin import BuiltinRule, State, saved_numbers
-from misclass.rules.gaussian.options import is_number
+from misclass.rules.builtin import PosteriorRule, State, saved_numbers
 from misclass.rules.inputs import (
     column_names,
     complete_rows,
@@ -27,7 +25,8 @@ from misclass.rules.logistic.refitter import FOR_NEW_ROWS, LogisticRefitter
 from misclass.rules.logistic.whole import Equations, fit_whole_sample
 from misclass.rules.refitter import Traits
 from misclass.rules.resamples import Resamples
-from misclass.rules.scores import TIE, Scores, best_class
+from misclass.rules.scores import Scores
+from misclass.theory.checks import is_number
 
 _MOST_COEFFICIENTS = 1000
 
@@ -40,7 +39,7 @@ def require_complete_for_logistic(X: Floats, columns: tuple[Any, ...]) -> None:
     require_complete(X, columns, remedy)
 
 
-class Logistic(BuiltinRule):
+class Logistic(PosteriorRule):
     """Logistic regression, as R's `glm`. With more than two classes it is multinomial.
 
     Parameters
@@ -71,7 +70,6 @@ class Logistic(BuiltinRule):
     [1.6, 1.28, 2.0]
     """
 
-    classes_: NDArray[Any]
     _equations: Equations
 
     def __init__(self, penalty: Penalty = None, missing: str = "raise") -> None:
@@ -180,29 +178,16 @@ class Logistic(BuiltinRule):
         require_complete(table, column_names(self), FOR_NEW_ROWS)
         return self._equations.scores(table)
 
-    def predict(self, X: ArrayLike) -> NDArray[Any]:
-        """The likeliest class of each row; the first one in a tie."""
-        best = best_class(self._scores(X))
-        return self.classes_[best]
-
-    def predict_log_proba(self, X: ArrayLike) -> Floats:
-        """Log probabilities, a column for each of `classes_`."""
-        return log_softmax(self._scores(X), axis=1)
-
-    def predict_proba(self, X: ArrayLike) -> Floats:
-        """Probabilities, a column for each of `classes_`."""
-        return np.exp(self.predict_log_proba(X))
-
     def decision_function(self, X: ArrayLike) -> Floats:
         """For two classes, the log odds of `classes_[1]`; otherwise all against the first."""
         scores = self._scores(X)
-        return scores if scores.shape[1] > 2 else np.where(abs(scores[:, 1]) > TIE, scores[:, 1], 0)
+        return scores if scores.shape[1] > 2 else self._odds(scores)
 
     @property
     def _lines(self) -> Floats:
         check_is_fitted(self)
-        found = self._equations.coefficients
-        return found.copy() if len(found) == 1 else np.vstack([np.zeros_like(found[0]), found])
+        lines = self._equations.coefficients
+        return lines.copy() if len(lines) == 1 else np.vstack([np.zeros_like(lines[0]), lines])
 
     @property
     def coef_(self) -> Floats:

@@ -43,26 +43,30 @@ class Equations:
 
     def tables(self, columns: tuple[Any, ...], classes: Any) -> dict[str, pd.DataFrame]:
         terms, later = pd.Index([*columns, CONSTANT], name="term"), pd.Index(classes[1:])
-        found, errors = (np.roll(own, -1, axis=1) for own in (self.coefficients, self.errors))
+        coefficients, errors = (
+            np.roll(part, -1, axis=1) for part in (self.coefficients, self.errors)
+        )
         law = stats.norm() if self.n_groups is None else stats.t(max(self.n_groups - 1, 1))
         margins = law.ppf(0.975) * errors
         with np.errstate(over="ignore"):
             ratios = {
-                "coefficient": found,
+                "coefficient": coefficients,
                 "se": errors,
-                "odds_ratio": np.exp(found),
-                "low": np.exp(found - margins),
-                "high": np.exp(found + margins),
-                "p": 2 * law.sf(np.abs(found / errors)),
+                "odds_ratio": np.exp(coefficients),
+                "low": np.exp(coefficients - margins),
+                "high": np.exp(coefficients + margins),
+                "p": 2 * law.sf(np.abs(coefficients / errors)),
             }
         rows = terms if len(later) == 1 else pd.MultiIndex.from_product([later, terms])
         tables = {
-            "coefficients": pd.DataFrame(found.T[:-1], terms[:-1], later),
-            "odds_ratios": pd.DataFrame({name: own.ravel() for name, own in ratios.items()}, rows),
+            "coefficients": pd.DataFrame(coefficients.T[:-1], terms[:-1], later),
+            "odds_ratios": pd.DataFrame(
+                {name: part.ravel() for name, part in ratios.items()}, rows
+            ),
         }
         if len(later) == 1:
-            return tables | {"equations": pd.DataFrame({"complete rows": found[0]}, terms)}
-        functions = np.column_stack([np.zeros(len(terms)), found.T])
+            return tables | {"equations": pd.DataFrame({"complete rows": coefficients[0]}, terms)}
+        functions = np.column_stack([np.zeros(len(terms)), coefficients.T])
         return tables | {"classification": pd.DataFrame(functions, terms, pd.Index(classes))}
 
 
