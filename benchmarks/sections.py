@@ -38,6 +38,8 @@ from benchmarks.measure import (
     times_of,
 )
 from benchmarks.peers import checked, in_mlxtend, in_r
+from benchmarks.steps import step_memory as step_memory
+from benchmarks.steps import steps as steps
 from misclass import _core
 from misclass._arrays import Floats, Ints
 from misclass.estimators.catalogue import ESTIMATORS

@@ -1,4 +1,4 @@
-"""Rebuild the two references, and the outputs and figures of the pages that run.
+"""Rebuild the references, R's constructors, and the outputs and figures of the pages that run.
 
 python scripts/refresh_docs.py              everything; one vignette needs R, and one Dask
 python scripts/refresh_docs.py api circular just the pages with these words in their names
@@ -6,9 +6,9 @@ python scripts/refresh_docs.py api circular just the pages with these words in t
 
 import sys
 
-from manual import ROOT, api, commands, pages
+from manual import ROOT, api, commands, pages, r_rules
 
-REFERENCES = {ROOT / "docs/api.md": api.page, ROOT / "docs/cli.md": commands.page}
+REFERENCES = {ROOT / "docs/api.md": api.page, ROOT / "docs/cli.md": commands.page, **r_rules.FILES}
 
 
 def main(words: list[str]) -> str | None:

@@ -65,12 +65,32 @@ class Classes:
             "prevalence": self._shares,
             "positive": self.label,
             "costs": self._costs,
+            "grid": self._grid,
         }
         return {
             option: ways[option](option, value) if option in ways else value
             for option, value in options.items()
             if value is not None
         }
+
+    def _grid(self, option: str, given: Any) -> Any:
+        """The values to try are translated as the options themselves would be."""
+        if isinstance(given, list):
+            return [self._grid(option, grid) for grid in given]
+        if not isinstance(given, Mapping):
+            return given
+        return {
+            path: [self._candidate(path.rpartition("__")[2], value) for value in values]
+            for path, each in given.items()
+            for values in [each if isinstance(each, list) else [each]]
+        }
+
+    def _candidate(self, option: str, value: Any) -> Any:
+        if isinstance(value, Mapping) and set(value) == {"name", "options"}:
+            inner = self.translated(value["options"])
+            base = {"base": self._candidate("base", inner["base"])} if "base" in inner else {}
+            return {"name": value["name"], "options": inner | base}
+        return self.translated({option: value}).get(option)
 
     def _shares(self, option: str, given: Any) -> Any:
         if isinstance(given, str):

@@ -24,12 +24,13 @@ def _assessment(result: Assessment, classes: Classes) -> Parts:
     return {
         **_headline(result.measures),
         **_attributes(result, "measures", "table"),
-        "by_measure": _by_measure(result),
+        "by_measure": _if_any(result, "by_measure"),
         "by_class": classes.across(result.by_class),
         "by_pattern": result.by_pattern,
         "confusion": classes.down(classes.across(result.confusion)) if left_one_out else None,
         "checks": result.checks,
-        "selection": _selection(result),
+        "selection": _if_any(result, "selection"),
+        "tuning": _if_any(result, "tuning"),
         "model": parts(result.model, classes),
         "estimator": result.estimator,
         **_attributes(result, "n_used", "n_dropped", "n_failed"),
@@ -84,17 +85,10 @@ def _headline(measures: pd.DataFrame) -> Parts:
     return {"estimate": error["estimate"], "interval": error[["low", "high"]]}
 
 
-def _by_measure(result: Assessment) -> pd.DataFrame | None:
+def _if_any(result: Assessment, name: str) -> Any:
     try:
-        return result.by_measure
-    except DataError:  # The rule has no bootstrap, as the summary then says.
-        return None
-
-
-def _selection(result: Assessment) -> pd.Series | None:
-    try:
-        return result.selection
-    except DataError:  # The rule selects nothing, or has no bootstrap, as the summary then says.
+        return getattr(result, name)
+    except DataError:  # The rule has no such thing, or no bootstrap, as the summary then says.
         return None
 
 

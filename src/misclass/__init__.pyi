@@ -35,5 +35,9 @@ from misclass.rules.logistic.rule import Logistic as Logistic
 from misclass.steps.stepwise import Stepwise as Stepwise
 from misclass.steps.top_k import TopK as TopK
 from misclass.steps.threshold import Threshold as Threshold
+from misclass.steps.impute import Impute as Impute
+from misclass.steps.pca import PCA as PCA
+from misclass.steps.pls import PLS as PLS
+from misclass.steps.tune import Tune as Tune
 
 __version__: str

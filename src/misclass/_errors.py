@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from types import FrameType
 from typing import Any
 
-from misclass._spelling import option
+from misclass._spelling import literal, option
 
 _NOT_THE_USER = ("misclass", "contextlib", "functools")
 
@@ -75,6 +75,12 @@ def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
             f"{option(name, value)} is not known.{suggestion(value, choices)} "
             f"Choose from {listed(choices, len(choices))}."
         )
+
+
+def require_flag(name: str, value: object) -> None:
+    """Refuse an option that is not a truth value, be it Python's or NumPy's."""
+    if type(value).__name__ != "bool":
+        raise DataError(f"{option(name, value)} must be {literal(True)} or {literal(False)}.")
 
 
 def is_whole(value: Any) -> bool:

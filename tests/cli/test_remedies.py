@@ -31,8 +31,8 @@ def test_each_remedy_for_missing_values_works(run, rule):
     command = "assess --example urine --resamples 32"
     refusal = run(f"{command} --rule {rule}").err
     remedies = re.findall(r"--[\w-]+ [\w-]+(?: --[\w-]+ [\w-]+)*", refusal)
-    assert len(remedies) == 2
-    assert [run(f"{command} {remedy}").status for remedy in remedies] == [0, 0]
+    assert len(remedies) == 3
+    assert [run(f"{command} {remedy}").status for remedy in remedies] == [0, 0, 0]
 
 
 def test_cutoff_points_to_threshold(run):

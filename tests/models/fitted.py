@@ -66,6 +66,14 @@ CASES = {
     "stepwise": (mc.Stepwise(keep="site"), three, FORMULA),
     "stepwise logistic": (mc.Threshold(0.4, mc.Stepwise(mc.Logistic(2))), cohort, "y"),
     "top k": (mc.TopK(8, mc.Stepwise()), wide, "y"),
+    "imputed": (
+        mc.Impute(mc.Logistic(1), indicators=True),
+        lambda seed: scattered(cohort(seed=seed)),
+        FORMULA,
+    ),
+    "imputed by the mean": (mc.Impute(None, "mean"), cohort, "y"),
+    "pca": (mc.PCA(3, mc.QDA()), three, "y"),
+    "tuned pls": (mc.Tune(mc.PLS(1), {"k": range(1, 4)}), wide, "y"),
     "nothing chosen": (mc.Stepwise(enter=500), cohort, "y"),
 }
 

@@ -27,7 +27,7 @@ def test_a_loaded_model_is_the_saved_one(name, path):
     model, new = model_and_new_rows(name)
     model.save(path)
     text, loaded = path.read_text("utf-8"), mc.load(path)
-    takes_missing = "a" in new and model.to_dict()["rule"]["model"]
+    takes_missing = "a" in new and model._stored.refitter.incomplete_rows != "refused"
     for rows in [new, scattered(new)] if takes_missing else [new]:
         pd.testing.assert_series_equal(loaded.predict(rows), model.predict(rows))
         pd.testing.assert_frame_equal(

@@ -1,33 +1,5 @@
 # A rule is only described here. Python makes it, and checks its options.
 
-LDA <- function(priors = NULL, covariance = "full", shrinkage = NULL, missing = "raise",
-                posterior = "plug-in") {
-  new_rule("LDA")
-}
-
-QDA <- function(priors = NULL, covariance = "full", shrinkage = NULL, missing = "raise",
-                posterior = "plug-in") {
-  new_rule("QDA")
-}
-
-ChungHan <- function(base = NULL, block = NULL, weight = NULL, cutoff = 0) new_rule("ChungHan")
-
-Logistic <- function(penalty = NULL, missing = "raise") new_rule("Logistic")
-
-Stepwise <- function(base = NULL, direction = "both", enter = NULL, remove = NULL, keep = NULL) {
-  new_rule("Stepwise")
-}
-
-TopK <- function(k, base = NULL) {
-  force(k)
-  new_rule("TopK")
-}
-
-Threshold <- function(at, base = NULL, positive = NULL) {
-  force(at)
-  new_rule("Threshold")
-}
-
 # The options are the arguments that the calling constructor was given.
 new_rule <- function(name) {
   frame <- parent.frame()
@@ -61,12 +33,17 @@ check_rules <- function(rules) {
   stats::setNames(rules, ifelse(nzchar(titles), titles, vapply(rules, format, "")))
 }
 
-format.misclass_rule <- function(x, ...) {
-  shown <- vapply(x$options, function(value) {
+format.misclass_rule <- function(x, ...) format_call(x$name, x$options)
+
+format_call <- function(name, arguments) {
+  shown <- vapply(arguments, function(value) {
     if (inherits(value, "misclass_rule")) return(format(value))
-    if (is.null(dim(value))) deparse1(unlist(value)) else "<table>"
+    if (!is.null(dim(value))) return("<table>")
+    is_nested <- is.list(value) && (!is.null(names(value)) || any(vapply(value, is.list, NA)))
+    if (is_nested) format_call("list", value) else deparse1(unlist(value))
   }, "")
-  sprintf("%s(%s)", x$name, paste(sprintf("%s = %s", names(shown), shown), collapse = ", "))
+  labels <- if (is.null(names(shown))) "" else sprintf("%s = ", names(shown))
+  sprintf("%s(%s)", name, paste0(labels, shown, collapse = ", "))
 }
 
 print.misclass_rule <- function(x, ...) {

@@ -26,7 +26,7 @@ from misclass.estimators.measures import default
 from misclass.estimators.measures.named import NAMED
 from misclass.estimators.optimism import apparent_bias
 from misclass.estimators.percentiles import replicates
-from misclass.estimators.selection import selection_shares
+from misclass.estimators.selection import selection_shares, tuned_values
 from misclass.estimators.standard_error import STANDARD_ERRORS
 from misclass.rules.scores import Needs
 from misclass.theory.checks import proportion
@@ -34,7 +34,7 @@ from misclass.theory.checks import proportion
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_IN_REPORTS = ("equations", "classification", "coefficients", "constants", "odds_ratios")
+_IN_REPORTS = ("equations", "classification", "coefficients", "constants", "odds_ratios", "imputed")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,6 +117,12 @@ class Assessment(Result):
         """For `Stepwise` and `TopK`, the share of bootstrap resamples that chose each term."""
         with asking(self._evidence, "selection"):
             return selection_shares(self._evidence)
+
+    @property
+    def tuning(self) -> pd.DataFrame:
+        """For `Tune`, what each bootstrap resample chose, with a column for each option."""
+        with asking(self._evidence, "tuning"):
+            return tuned_values(self._evidence)
 
     @cached_property
     def model(self) -> Model:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.utils import get_tags
 
 from misclass._errors import DataError, warn
 from misclass._spelling import Call, option
@@ -147,10 +148,12 @@ def _about(name: str) -> Iterator[None]:
 
 def _fit(options: Options, rule: Any, sample: Sample) -> Evidence:
     logistic = (part for part in parts_of(rule).values() if isinstance(part, Logistic))
-    if traits_of(rule).compiled and sample.patterns.has_missing and any(logistic):
+    unfilled = sample.patterns.has_missing and traits_of(rule).compiled and any(logistic)
+    if unfilled and not get_tags(rule).input_tags.allow_nan:
         raise DataError(
             "compare scores every rule on every row, and logistic regression cannot classify a "
-            "row with missing values. Leave those rows, or their columns, out of the data."
+            f"row with missing values. Fill them in with {Call('Impute', Call('Logistic'))}, or "
+            "leave those rows, or their columns, out of the data."
         )
     evidence = options.evidence(rule, sample)
     if traits_of(rule).drops_rows:

@@ -93,7 +93,13 @@ class Model(Result):
     odds_ratios = _table(
         "odds_ratios",
         "For `Logistic`, each term's `coefficient`, `se` and `odds_ratio`, with Wald's 95% "
-        "interval `low` to `high`, and `p`. With two classes the odds are of the positive one.",
+        "interval `low` to `high`, and `p`. With two classes the odds are of the positive one. "
+        "After imputation or selection the intervals are too short, as `.attrs['note']` says.",
+    )
+    loadings = _table(
+        "loadings",
+        "After `PCA` or `PLS`, terms × components: the weights that give the components from the "
+        "centred, and by default scaled, terms.",
     )
     steps = _table(
         "steps",
@@ -121,7 +127,12 @@ class Model(Result):
     def _tables(self) -> dict[str, pd.DataFrame]:
         stored, classes = self._stored, self._stored.refitter.sample.classes.tolist()
         tables = stored.refitter.tables(stored.why_untested)
-        return for_positive_class(tables, classes, self._positive) if len(classes) == 2 else tables
+        if len(classes) == 2:
+            tables = for_positive_class(tables, classes, self._positive)
+        cautions = dict.fromkeys(step.caution for step in stored.refitter.describe().steps)
+        for name in tables.keys() & {"odds_ratios", "discriminants"} if any(cautions) else ():
+            tables[name].attrs["note"] = " ".join(filter(None, cautions))
+        return tables
 
     @property
     def _positive(self) -> int:
@@ -286,7 +297,7 @@ def fit(
             with_positive(rule, positive),
             class_number("positive", positive, sample.classes),
         )
-    refitter = traits_of(rule).fit(sample, 0)
+    refitter = traits_of(rule).fit(sample if place is None else sample.with_stakes(place, None), 0)
     left_out = [left_out_sentence(count, why) for why, count in sample.dropped.items()]
     for note in (*sample.notes, *refitter.notes, *left_out):
         warn(note)

@@ -1,7 +1,7 @@
 """Apply a fitted rule to rows as the user has them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -70,7 +70,10 @@ class NewRows:
         if not sample.columns:
             X = np.zeros((len(as_table(new, flat_is_row=True)), 0))
         elif isinstance(sample.coder, TableCoder):
-            X = sample.coder.transform(new, say if lenient else None)
+            coder = sample.coder
+            if self.refitter.incomplete_rows == "imputed":  # Any variable may then be absent.
+                coder = replace(coder, had_gaps=frozenset(range(len(coder.names))))
+            X = coder.transform(new, say if lenient else None)
         else:
             X = sample.coder.transform(new)
         notes = self._notes_on_missing(X, sample.columns) if sample.raw is None else []
@@ -90,12 +93,27 @@ class NewRows:
         lack = f"{'1 new row lacks' if count == 1 else f'{count} new rows lack'} {names}."
         if self.refitter.incomplete_rows == "refused":
             return [f"{lack} The rule gives such a row no class and no probability."]
+        if self.refitter.incomplete_rows == "imputed":
+            return self._notes_on_imputed(set(np.array(columns)[missing.any(axis=0)]), lack)
         marginalises = self.refitter.incomplete_rows == "marginalised"
         note = (
             f"{lack} {'Such a row goes on what it has, but the' if marginalises else 'The'}"
             " rule was fitted to complete rows, and any estimate of its error is for those."
         )
         return ["" if self.had_missing else note, empty_rows_note(X) if marginalises else ""]
+
+    def _notes_on_imputed(self, lacked: set[str], lack: str) -> list[str]:
+        coder = self.refitter.sample.coder
+        if isinstance(coder, TableCoder):
+            usual = {
+                name for raw in coder.had_gaps for name in coder.coded_names(coder.titles[raw])
+            }
+            if usual >= lacked:
+                return []
+        return [
+            f"{lack} The values are filled in, but the sample never lacked some of those, so any "
+            "estimate of the rule's error is not for such rows."
+        ]
 
     def _range_note(self, X: Any) -> str:
         if self.ranges is None or np.shape(X)[1:] != (len(self.ranges),) or not len(X):

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from misclass._arrays import Floats
-from misclass._errors import DataError, listed, require_choice, whole_number
-from misclass._spelling import literal, option
+from misclass._errors import DataError, listed, require_choice, require_flag, whole_number
+from misclass._spelling import option
 from misclass.data.limits import MAX_RESAMPLES
 from misclass.data.sample import Sample
 from misclass.engine.workers import Engine
@@ -63,10 +63,7 @@ class Options:
         self.n_resamples = whole_number("n_resamples", self.n_resamples, 1, MAX_RESAMPLES)
         require_choice("sampling", self.sampling, _SAMPLINGS)
         self.sampling = _SAMPLINGS[self.sampling]
-        if not isinstance(self.balanced, bool | np.bool_):
-            raise DataError(
-                f"{option('balanced', self.balanced)} must be {literal(True)} or {literal(False)}."
-            )
+        require_flag("balanced", self.balanced)
         if self.n_folds is not None:
             self.n_folds = whole_number("n_folds", self.n_folds, 2, _MOST_FOLDS)
         if self.n_repeats is not None:
@@ -81,9 +78,10 @@ class Options:
         if self.positive is not None:
             rule = with_positive(rule, self.positive)
         traits = traits_of(rule)
-        refitter, (given, doubts) = traits.fit(sample, self.seed), _given_priors(traits, sample)
+        given, doubts = _given_priors(traits, sample)
         priors = None if given is None else class_shares(given, sample.classes)
         estimand = self.estimand(sample, priors)
+        refitter = traits.fit(sample.with_stakes(estimand.positive, estimand.costs), self.seed)
         settings = Settings(
             self.seed,
             self.n_resamples if counts is None else len(counts),

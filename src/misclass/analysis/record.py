@@ -155,6 +155,7 @@ def assessment_record(
     estimate = evaluate(evidence, estimator)
     left_one_out = "loo" in estimates and not isnan(estimates["loo"].error)
     events = evidence.bootstrap().events if evidence.has_bootstrap else {}
+    chooses = evidence.refitter.candidates is not None and "chosen" in events
     record = {
         **heading("assessment"),
         **setting_record(evidence, evidence.sample),
@@ -171,7 +172,7 @@ def assessment_record(
         "n_failed": n_failed,
         "widened": evidence.refitter.selects,
         "n_separated": events.get("separated", 0),
-        "selection": selection_shares(evidence).to_dict() if "chosen" in events else None,
+        "selection": selection_shares(evidence).to_dict() if chooses else None,
         "table": {
             name: {
                 "error": row.error,

@@ -191,7 +191,9 @@ class Scenario:
     def has_formula(self, evidence: Evidence) -> bool:
         # Not a subclass, which may draw differently.
         gaussian, fits = type(self._new) is Gaussian, evidence.fits
-        return gaussian and fits is not None and not why_inexact(fits.recipe, "exact")
+        # The formula marginalises, where a step would fill in what a new row lacks.
+        suits = self.block is None or evidence.refitter.incomplete_rows == "marginalised"
+        return gaussian and suits and fits is not None and not why_inexact(fits.recipe, "exact")
 
     def _views(self, draw: Draw, complete_only: bool) -> list[tuple[Bools, Floats]]:
         """Each set of columns that new rows may have, and the share of each class that has it."""

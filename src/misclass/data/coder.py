@@ -41,7 +41,7 @@ class TableCoder:
         table = as_table(new, flat_is_row=True)
         terms, kept = self._terms_in_use()
         require_room(len(table), len(kept))
-        needed = list(dict.fromkeys(source for term in terms for source in _sources(term)))
+        needed = list(dict.fromkeys(source for term in terms for source in raw_columns(term)))
         if self.named and table.named:
             table, places = self._by_name(table, needed)
         else:
@@ -115,7 +115,7 @@ class TableCoder:
 
     def _by_position(self, table: Table, needed: list[int]) -> dict[int, int]:
         every = list(range(len(self.names)))
-        offered = list(dict.fromkeys(s for term in self.terms for s in _sources(term)))
+        offered = list(dict.fromkeys(s for term in self.terms for s in raw_columns(term)))
         layouts = [[s for s in every if s not in self.label_columns], every]
         if self.named:
             layouts.append(offered)
@@ -139,7 +139,7 @@ class TableCoder:
         return readings[0]
 
 
-def _sources(term: CodedTerm) -> list[int]:
+def raw_columns(term: CodedTerm) -> list[int]:
     return [term] if isinstance(term, int) else [s for p in term for s in sources_of(p.variable)]
 
 

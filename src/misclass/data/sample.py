@@ -70,6 +70,9 @@ class Sample:
     column of anything but numbers is then numbered by its distinct values."""
     numeric: bool = True
     """Whether X holds the rule's variables as they are, so that other such rows can be made up."""
+    positive: int = 1
+    costs: Floats | None = None
+    """These two are the user's, for a rule that tunes itself by a measure."""
 
     @classmethod
     def of_arrays(
@@ -125,6 +128,10 @@ class Sample:
         if not lost:
             return self
         return replace(self.take(np.flatnonzero(wanted)), dropped={**self.dropped, reason: lost})
+
+    def with_stakes(self, positive: int, costs: Floats | None) -> "Sample":
+        same = positive == self.positive and costs is self.costs
+        return self if same else replace(self, positive=positive, costs=costs)
 
     def with_columns(self, wanted: Bools) -> "Sample":
         """The same rows with only these columns. Its coder asks no others of new rows."""

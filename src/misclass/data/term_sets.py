@@ -10,7 +10,7 @@ import numpy as np
 
 from misclass._arrays import Bools, Ints
 from misclass._errors import DataError, is_whole, suggestion
-from misclass.data.coder import TableCoder
+from misclass.data.coder import TableCoder, raw_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,10 +20,13 @@ class Terms:
     """Each column's term. A term's columns are adjacent."""
     variables: list[frozenset[Any]]
     """What each term is a product of."""
+    sources: list[tuple[Any, ...]]
+    """The columns of the user's table that each term is computed from."""
 
     @classmethod
     def of_columns(cls, names: Sequence[Any]) -> Self:
-        return cls(list(names), np.arange(len(names)), [frozenset([name]) for name in names])
+        alone = [(name,) for name in names]
+        return cls(list(names), np.arange(len(names)), list(map(frozenset, alone)), alone)
 
     @classmethod
     def of_coder(cls, coder: TableCoder) -> Self:
@@ -36,19 +39,22 @@ class Terms:
             for term in coder.terms
         ]
         names, variables = list(map(":".join, titles)), list(map(frozenset, titles))
-        return cls(names, np.arange(len(titles)).repeat(widths), variables).of_only(coder.kept)
+        of_column = np.arange(len(titles)).repeat(widths)
+        sources = [tuple(coder.titles[raw] for raw in raw_columns(term)) for term in coder.terms]
+        return cls(names, of_column, variables, sources).of_only(coder.kept)
 
     def of_only(self, columns: Bools) -> Self:
         """The terms that these columns leave."""
         left, of_column = np.unique(self.of_column[columns], return_inverse=True)
         names, variables = [self.names[t] for t in left], [self.variables[t] for t in left]
-        return type(self)(names, of_column, variables)
+        return type(self)(names, of_column, variables, [self.sources[t] for t in left])
 
     def followed_by(self, names: Sequence[Any]) -> Self:
         """With further columns, each a term of its own."""
         more = self.of_columns(names)
         of_column = np.concatenate([self.of_column, more.of_column + len(self)])
-        return type(self)(self.names + more.names, of_column, self.variables + more.variables)
+        variables, sources = self.variables + more.variables, self.sources + more.sources
+        return type(self)(self.names + more.names, of_column, variables, sources)
 
     def __len__(self) -> int:
         return len(self.names)

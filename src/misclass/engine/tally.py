@@ -12,6 +12,7 @@ from misclass.data.sample import Sample
 from misclass.measures.error import count_errors, count_left_out
 from misclass.measures.measure import Estimand, Measure, Outcomes
 from misclass.plans.plan import SECTIONS
+from misclass.rules.refitter import TUNED
 from misclass.rules.scores import Needs, Scores
 
 _SCORES_KEPT = 2**18
@@ -50,6 +51,7 @@ class BatchTally(NamedTuple):
     left_out_table: Ints | None
     held_out: Floats | None
     events: dict[str, Ints]
+    tuned: dict[str, Any]
 
 
 class Measuring(NamedTuple):
@@ -107,8 +109,10 @@ def tally_batch(
         for name, extra in scores.extras.items()
         if extra.dtype == bool
     }
+    tuned = {name: extra for name, extra in scores.extras.items() if name.startswith(TUNED)}
+    optional = influence, table, held_out
     return BatchTally(
-        by_row, by_class, values, scores.valid, scores.reason, influence, table, held_out, events
+        by_row, by_class, values, scores.valid, scores.reason, *optional, events, tuned
     )
 
 
@@ -164,6 +168,7 @@ class Totals:
         self._left_out_table: Any = 0
         self._held_out: list[Floats] = []
         self._events: dict[str, Ints] = {}
+        self._tuned: list[dict[str, Any]] = []
         self._ceiling, self._reason = 0, ""
 
     def add(self, batch: BatchTally) -> None:
@@ -186,6 +191,7 @@ class Totals:
             self._events[name] = self._events.get(name, 0) + count
         self._by_class.append(batch.by_class)
         self._measures.append(batch.measures)
+        self._tuned.append(batch.tuned)
         self._valid.append(batch.valid)
         self._reason = self._reason or batch.reason
 
@@ -212,6 +218,7 @@ class Totals:
             self._left_out_table,
             np.concatenate(self._held_out, axis=2) if self._held_out else None,
             self._events,
+            self._tuned,
         )
 
 
@@ -241,6 +248,7 @@ class Tally:
     """If asked for, each row's scores in the first repeats of cross-validation."""
     events: Mapping[str, Ints]
     """The number of resamples in which each of the rule's Boolean extras was true."""
+    _tuned: list[dict[str, Any]]
 
     @staticmethod
     def of(batches: Iterable[BatchTally], balanced: bool) -> "Tally":
@@ -269,6 +277,17 @@ class Tally:
     def resamples(self) -> Sums:
         """Each is classes × resamples."""
         return Sums(*np.concatenate(self._by_class, axis=-1)[..., self._fitted])
+
+    @property
+    def tuned(self) -> dict[str, list[Any]]:
+        """By option, the value that each fitted resample chose. None if its rule lacked it."""
+        batches = list(zip(self._tuned, self._widths, strict=True))
+        return {
+            name.removeprefix(TUNED): np.concatenate(
+                [batch.get(name, np.full(width, None)) for batch, width in batches]
+            )[self.valid].tolist()
+            for name in {name: None for batch in self._tuned for name in batch}
+        }
 
     @cached_property
     def section_of(self) -> Ints:

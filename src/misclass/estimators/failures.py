@@ -19,7 +19,8 @@ def cause_of_failures(refitter: Refitter, valid: Bools, reason: str, plan: Plan)
         remedy = f"Use {option('sampling', 'separate')}, or merge that class with another."
         return Cause(f"class '{label}' had no row", remedy)
     cause = refitter.explain(counts) if counts.shape[1] else None
-    return cause or Cause(reason.rstrip(".") or "too few distinct rows were left", "")
+    what, _, remedy = reason.partition(". ")
+    return cause or Cause(what.rstrip(".") or "too few distinct rows were left", remedy)
 
 
 def _examples(plan: Plan, valid: Bools) -> Ints:

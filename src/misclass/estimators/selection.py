@@ -1,4 +1,4 @@
-"""What the bootstrap shows of a rule that chooses its terms."""
+"""What the bootstrap shows of a rule that chooses its terms, or its options."""
 
 import numpy as np
 import pandas as pd
@@ -29,3 +29,11 @@ def selection_shares(evidence: Evidence) -> pd.Series:
     tally = evidence.bootstrap()
     shares = tally.events["chosen"][terms.starts] / tally.n_fitted[0]
     return pd.Series(shares, pd.Index(terms.names, name="term"), name="share")
+
+
+def tuned_values(evidence: Evidence) -> pd.DataFrame:
+    """A row for each resample that could be fitted, under its number."""
+    if "tuned" not in evidence.refitter.describe().facts:
+        raise NotApplicable("is for Tune, when it is not in a Pipeline.")
+    tally = evidence.bootstrap()
+    return pd.DataFrame(tally.tuned, pd.Index(np.flatnonzero(tally.valid), name="resample"))

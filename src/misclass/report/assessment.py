@@ -84,7 +84,7 @@ def _equations(record: Record) -> list[Block]:
         return []
     return [
         *model.to_classify(record, tables),
-        *model.coefficients(tables),
+        *model.coefficients(record, tables),
         *model.odds_ratios(record, tables),
     ]
 

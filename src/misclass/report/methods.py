@@ -9,6 +9,7 @@ from misclass.report.comparison import verdict
 from misclass.report.phrases import (
     class_shares,
     class_sizes,
+    columns_used,
     groups_phrase,
     interval_name,
     left_out_sentences,
@@ -77,10 +78,7 @@ def of_assessment(record: Record, cite: Citations) -> Iterator[str]:
 
 
 def of_model(record: Record, cite: Citations) -> Iterator[str]:
-    yield (
-        f"The sample had {sum(record['class_sizes']):,} rows ({class_sizes(record)}) and "
-        f"{counted(len(record['columns']), 'variable')} ({in_words(record['columns'])})."
-    )
+    yield _size(record)
     yield from rules.in_a_paragraph(record, record["had_missing"], cite)
     yield f"We used the Python package misclass {record['version']}."
 
@@ -166,11 +164,16 @@ def _software(record: Record) -> str:
     return f"We used the Python package misclass {record['version']}, with seed {record['seed']}."
 
 
-def _sample(record: Record) -> Iterator[str]:
-    yield (
-        f"The sample had {record['n_used']:,} rows ({class_sizes(record)}) and "
-        f"{counted(len(record['columns']), 'variable')} ({in_words(record['columns'])})."
+def _size(record: Record) -> str:
+    columns = columns_used(record) or record["columns"]
+    return (
+        f"The sample had {sum(record['class_sizes']):,} rows ({class_sizes(record)}) and "
+        f"{counted(len(columns), 'variable')} ({in_words(columns)})."
     )
+
+
+def _sample(record: Record) -> Iterator[str]:
+    yield _size(record)
     if record["groups"]:
         yield (
             f"The rows came in {groups_phrase(record['groups'])}. Groups were resampled and held "

@@ -30,7 +30,7 @@ def summary(record: Record) -> list[Block]:
         *to_classify(record, tables),
         *(_means(tables) if "means" in tables else ()),
         *_covariances(record, tables),
-        *coefficients(tables),
+        *coefficients(record, tables),
         *odds_ratios(record, tables),
         *_canonical(record, tables),
         Paragraph("" if tables else "This rule has no coefficients to show."),
@@ -79,7 +79,7 @@ def to_classify(record: Record, tables: Record) -> Iterator[Block]:
     how = "multiply each of its values by the entry, and add up the products and the constant"
     if "equations" in tables:
         positive = record["positive"]
-        odds = "" if "threshold" in record["rule"] else f" The sum is the log odds of '{positive}'."
+        odds = "" if of_steps(record, "output") else f" The sum is the log odds of '{positive}'."
         yield Paragraph(
             f"To classify a row, {how}. Answer '{positive}' if the sum is above 0, and otherwise "
             f"'{_negative(record)}'.{odds} {in_own_units(record, tables)}".strip()
@@ -89,8 +89,13 @@ def to_classify(record: Record, tables: Record) -> Iterator[Block]:
         yield Paragraph(f"To classify a row, {how}, for each class. The highest sum wins.")
     if "classification" in tables:
         yield from _tables("Classification functions.", "term", tables["classification"], _EXACT)
-        if record["had_missing"]:
+        if record["had_missing"] and not of_steps(record, "missing"):
             yield Paragraph("These are for complete rows. Each missing pattern has its own.")
+    if record["had_missing"] and (filled := of_steps(record, "missing")) and tables:
+        yield Paragraph(f"Incomplete rows were kept, {filled[0]}. The model's predict does so too.")
+    for step in record["rule"]["steps"]:
+        for name in step["captions"].keys() & tables.keys():
+            yield from _tables(step["captions"][name], "term", tables[name], _EXACT)
     if tables:
         coded = any(name.endswith("]") for name in record["columns"])
         levels = ["For a category x, the term x[a] is 1 if x is a, and otherwise 0."] * coded
@@ -116,7 +121,7 @@ def _covariances(record: Record, tables: Record) -> Iterator[Block]:
     split, model = tables["covariances"], record["rule"]["model"]
     if model["block"]:
         yield Paragraph("These are the parameters of W_x, the discriminant of the complete rows.")
-    elif model["posterior"] == "plug-in" and "threshold" not in record["rule"]:
+    elif model["posterior"] == "plug-in" and not of_steps(record, "output"):
         yield Paragraph(
             "To classify a row x, find ln(prior) − ½ ln|S| − ½ (x − m)′S⁻¹(x − m) for each class, "
             "with its means m and covariances S. The highest wins."
@@ -129,13 +134,19 @@ def _covariances(record: Record, tables: Record) -> Iterator[Block]:
         )
 
 
-def coefficients(tables: Record) -> Iterator[Block]:
+def coefficients(record: Record, tables: Record) -> Iterator[Block]:
     if "constants" in tables:
         raw, constants = tables["coefficients"], tables["constants"]
         both = {**raw, **{key: [*raw[key], *constants[key]] for key in ("index", "data")}}
         yield from _tables("Coefficients of the linear discriminants.", "term", both, _EXACT)
     elif "coefficients" in tables and not {"equations", "classification"} & set(tables):
         caption = "What the classifier reports of each term."
+        if record["rule"].get("transformed"):
+            caption = (
+                "What the classifier reports of each transformed term. These are the columns that "
+                "the Pipeline's earlier steps make, such as scaled ones, even where a name is "
+                "that of a raw column. They are no equation for raw values."
+            )
         yield from _tables(caption, "term", tables["coefficients"], _EXACT)
 
 
@@ -162,6 +173,8 @@ def odds_ratios(record: Record, tables: Record) -> Iterator[Block]:
     ]
     if fit["separated"]:
         notes = ["The classes are separated, so no finite odds ratio or interval is valid."]
+    elif record["rule"].get("untested_terms"):
+        notes = []
     elif fit["penalty"] not in (None, "firth"):
         notes = ["A ridge shrinks the coefficients on purpose, so they have no intervals or tests."]
     else:

@@ -46,6 +46,12 @@ def _class_names(record: Record) -> list[str]:
     return names if all(map(str.isalpha, names)) else [f"'{name}'" for name in names]
 
 
+def columns_used(record: Record) -> list[str]:
+    """Without those that the rule is known to drop."""
+    unused = set(record.get("rule", {}).get("unused", ()))
+    return [name for name in record["columns"] if name not in unused]
+
+
 def class_sizes(record: Record) -> str:
     sizes = zip(_class_names(record), record["class_sizes"], strict=True)
     return f"{record['target']}: {some(f'{size:,} {label}' for label, size in sizes)}"

@@ -2,7 +2,13 @@
 
 from misclass._words import counted, some
 from misclass.report.blocks import Facts, Record
-from misclass.report.phrases import class_sizes, groups_phrase, left_out_sentences, resamples
+from misclass.report.phrases import (
+    class_sizes,
+    columns_used,
+    groups_phrase,
+    left_out_sentences,
+    resamples,
+)
 
 
 def rows_and_columns(record: Record) -> list[tuple[str, str]]:
@@ -19,7 +25,10 @@ def rows_and_columns(record: Record) -> list[tuple[str, str]]:
 def _terms(record: Record) -> str:
     selection = record.get("rule", {}).get("selection")
     if selection is None:
-        return f"{some(record['columns'])}."
+        dropped = record.get("rule", {}).get("unused")
+        return f"{some(columns_used(record))}." + (
+            f" The rule drops {some(dropped)}." if dropped else ""
+        )
     chosen = some(selection["selected"]) or "None"
     return f"{chosen}, of {counted(selection['n_terms'], 'term')}."
 

@@ -6,6 +6,7 @@ from misclass.report.phrases import (
     capitalised,
     class_shares,
     class_sizes,
+    columns_used,
     groups_phrase,
     interval_name,
     left_out_sentences,
@@ -16,19 +17,14 @@ from misclass.report.rules import of_steps
 
 
 def checklist(record: Record) -> list[Block]:
-    n, terms, rule = record["n_used"], len(record["columns"]), record["rule"]
+    rule = record["rule"]
     left_out = " ".join(left_out_sentences(record)) or "No row was left out."
     titles = [row["title"] for row in record["measures"].values() if row["estimate"] is not None]
     rows = [
-        (
-            "10, 21 Sample size",
-            f"{n:,} rows ({class_sizes(record)}). The smallest class has "
-            f"{min(record['class_sizes']) / terms:.3g} rows for each of "
-            f"{counted(terms, 'column')}.",
-        ),
+        ("10, 21 Sample size", _sample_size(record)),
         ("11, 20a Missing data", f"{left_out} {_missing(record)}"),
         ("12a Use of the data", "All rows served to fit the rule, and by resampling to test it."),
-        ("12b Predictors", f"{some(record['columns'])}."),
+        ("12b Predictors", f"{some(columns_used(record))}."),
         ("12c Model", f"{capitalised(rule['description'])}."),
         ("12c Internal validation", _validation(record)),
         ("12d Clusters", _clusters(record)),
@@ -49,6 +45,22 @@ def checklist(record: Record) -> list[Block]:
         Paragraph(yours),
         Paragraph(SOURCES["Collins et al. 2024"]),
     ]
+
+
+def _sample_size(record: Record) -> str:
+    rule, n_columns = record["rule"], len(columns_used(record))
+    count, noun = rule.get("n_parameters"), "fitted parameter"
+    if not count:  # A tree, say, has none to count.
+        count, noun = rule.get("n_inputs") or n_columns, "column"
+    fewest = min(record["class_sizes"])
+    sentence = (
+        f"{record['n_used']:,} rows ({class_sizes(record)}). The smallest class has "
+        f"{fewest / count:.3g} rows for each of {counted(count, noun)}"
+    )
+    # What a choice or a reduction started from costs rows too.
+    if count < n_columns:
+        sentence += f", and {fewest / n_columns:.3g} for each of the {n_columns:,} columns offered"
+    return f"{sentence}."
 
 
 def _missing(record: Record) -> str:

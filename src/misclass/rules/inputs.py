@@ -1,5 +1,8 @@
 """Check the arrays that scikit-learn's protocol hands to a built-in rule."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -11,6 +14,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, listed, warn
 from misclass._spelling import phrase
+from misclass.data.sample import Sample
+from misclass.rules.refitter import Traits
 
 
 def training_rows(rule: Any, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Ints, NDArray[Any]]:
@@ -28,6 +33,39 @@ def training_rows(rule: Any, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Ints, 
             f"All rows are of one class, '{classes[0]}'. A rule needs two classes or more."
         )
     return _without_infinity(rule, table), codes, classes
+
+
+_about_rows: ContextVar[dict[str, Any] | None] = ContextVar("about_rows", default=None)
+
+
+@contextmanager
+def fitting_to(units: Ints | None, sample: Sample) -> Iterator[None]:
+    """Tell our steps inside a Pipeline what `fit(X, y)` cannot: which rows belong together.
+
+    `units` has a number for each row, which its copies and the rest of its group share.
+    """
+    about = {"group_labels": units, "positive": sample.positive, "costs": sample.costs}
+    token = _about_rows.set(about)
+    try:
+        yield
+    finally:
+        _about_rows.reset(token)
+
+
+def training_sample(rule: Any, X: Any, y: ArrayLike, traits: Traits) -> Sample:
+    """The rows of a step's `fit`. They stay as they are if its base may pick its own columns."""
+    about, raw = dict(_about_rows.get() or {}), None
+    if traits.takes_own_columns:
+        raw = X if hasattr(X, "iloc") else np.asarray(X)
+        X = np.zeros((len(raw), raw.shape[1] if raw.ndim > 1 else 1))
+    table, codes, classes = training_rows(rule, X, y)
+    if np.shape(about.get("group_labels", ())) != codes.shape:
+        about.pop("group_labels", None)
+    sample = Sample.of_arrays(table, codes, classes, column_names(rule), raw=raw, **about)
+    if not traits.drops_rows:
+        return sample
+    complete_rows(table, codes, classes)
+    return sample.take(np.flatnonzero(sample.patterns.complete_rows))
 
 
 def new_rows(rule: Any, X: ArrayLike) -> Floats:

@@ -15,6 +15,8 @@ from misclass.rules.resamples import Resamples
 from misclass.rules.scores import Needs, Scores
 
 CONSTANT = "(constant)"
+TUNED = "tuned "
+"""In `Scores.extras`, this comes before the name of an option that the rule tuned."""
 PRIORS_KEPT = "The priors stay those of the whole sample."
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
 from misclass.rules.centres import class_centres
-from misclass.rules.scores import Needs
+from misclass.rules.scores import Needs, Scores, joined_scores
 
 Result = TypeVar("Result")
 
@@ -141,10 +141,24 @@ class Resamples:
         picks = None if self.picks is None else self.picks[resamples]
         return replace(self, counts=counts, picks=picks)
 
-    def parts(self, entries_each: int, most: int = IN_MEMORY) -> Iterator["Resamples"]:
+    def parts(self, entries_each: int, most: int = 2**19) -> Iterator["Resamples"]:
         """Runs of resamples whose arrays have at `most` so many entries."""
         runs = list(spans(len(self), entries_each, most))
         return iter([self]) if len(runs) == 1 else map(self.part, runs)
+
+    def in_parts(self, entries_each: int, refit: Callable[["Resamples"], Scores]) -> Scores:
+        """Refit as many at a time as memory allows, given the size of each one's arrays."""
+        runs = list(spans(len(self), entries_each, IN_MEMORY))
+        if len(runs) == 1:
+            return refit(self)
+        parts = ((run, refit(self.part(run))) for run in runs)
+        return joined_scores(parts, self.counts.shape, len(self.sample.classes), self.needs)
+
+    def needing(self, needs: Needs) -> "Resamples":
+        """The same batch, memo and all, for other output."""
+        batch = replace(self, needs=needs)
+        vars(batch).update(memo=self.memo, weights=self.weights)
+        return batch
 
     def on_sample(self, sample: Sample) -> "Resamples":
         """The same resamples, all sharing this other table of the same rows."""

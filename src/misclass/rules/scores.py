@@ -47,7 +47,7 @@ class Scores:
     """Values closer than this rank as equal."""
     extras: Mapping[str, Floats | Ints | Bools] = field(default_factory=dict)
     """Whatever else the rule reports of each fit, such as "rank". Booleans are events, which a
-    tally counts: "separated", and for each column "chosen"."""
+    tally counts: "separated", and for each column "chosen". Objects are values that it tuned."""
     reason: str = ""
     """Why a fit failed, if the rule can tell."""
     unscored: Bools | None = None
@@ -106,7 +106,8 @@ def joined_scores(
             values[:, :, resamples] = part.values
         for name, extra in part.extras.items():
             if name not in extras:
-                extras[name] = np.zeros((*extra.shape[:-1], shape[1]), extra.dtype)
+                blank = None if extra.dtype == object else 0
+                extras[name] = np.full((*extra.shape[:-1], shape[1]), blank, extra.dtype)
             extras[name][..., resamples] = extra
     return Scores(classes, status, values, tie, extras, reason, unscored)
 

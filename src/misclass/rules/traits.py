@@ -12,6 +12,7 @@ from misclass.rules.adapter.columns import takes_own_columns
 from misclass.rules.adapter.refitter import AdaptedRefitter
 from misclass.rules.builtin import BuiltinRule
 from misclass.rules.refitter import Traits
+from misclass.rules.scores import Needs
 
 
 def is_builtin(rule: Any) -> bool:
@@ -38,6 +39,13 @@ def traits_of(rule: Any) -> Traits:
         inner_priors=() if has_own else priors,
         on_columns=partial(AdaptedRefitter.on_columns, rule),
     )
+
+
+def output_of(rule: Any) -> Needs:
+    """The most that its methods promise."""
+    if hasattr(rule, "predict_proba"):
+        return Needs.PROBABILITIES
+    return Needs.RANKS if hasattr(rule, "decision_function") else Needs.CLASSES
 
 
 def _require_classifier(rule: Any) -> None:

@@ -62,8 +62,8 @@ class Chain:
             assert self.traits.on_columns is not None
             return self.traits.on_columns(batch)
         except DataError as error:
-            reason = str(error).partition(". ")[0]
-            return failed_scores(batch.counts.shape, len(batch.sample.classes), batch.needs, reason)
+            shape, n_classes = batch.counts.shape, len(batch.sample.classes)
+            return failed_scores(shape, n_classes, batch.needs, str(error))
 
 
 class ChainRefitter(Refitter):

@@ -17,13 +17,14 @@ from misclass.data.sample import Sample
 from misclass.rules.builtin import State
 from misclass.rules.inputs import (
     column_names,
-    complete_rows,
+    fitting_to,
     new_rows,
     require_complete,
-    training_rows,
+    training_sample,
 )
 from misclass.rules.refitter import Refitter, Traits
 from misclass.rules.resamples import Resamples
+from misclass.rules.saving import restored
 from misclass.rules.traits import is_builtin, traits_of
 from misclass.steps.chain import Chain, ChainRefitter
 from misclass.steps.hooks import StepHooks
@@ -31,7 +32,7 @@ from misclass.steps.priors import rule_of_priors
 
 
 def _base_has(method: str) -> Callable[[Any], bool]:
-    return lambda step: hasattr(step._base, method)
+    return lambda step: all(hasattr(base, method) for base in step._bases())
 
 
 class Step(StepHooks):
@@ -75,7 +76,7 @@ class Step(StepHooks):
     def _restored(self, state: State, sample: Sample) -> Refitter:
         self._name_from(sample)
         self._recall(state, sample)
-        base = clone(self.base)._restored(state["base"], self._handed_on(sample))
+        base = restored(state["base"], self._handed_on(sample))
         return ChainRefitter(self, sample, base)
 
     def _for_base(self, X: ArrayLike) -> Any:
@@ -126,18 +127,17 @@ class ColumnStep(Step):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit to numeric rows X with labels y. `assess` takes raw tables and formulas too."""
         self.__dict__.pop("base_", None)
-        table, codes, self.classes_ = training_rows(self, X, y)
         traits = self._traits()
-        if traits.drops_rows:
-            table, codes = complete_rows(table, codes, self.classes_)
-        sample = Sample.of_arrays(table, codes, self.classes_, column_names(self))
+        sample = training_sample(self, X, y, traits)
+        self.classes_ = sample.classes
         for note in self._learn(Resamples.whole(sample), [Chain(self._base)]):
             warn(note)
         handed = self._handed_on(sample)
         if handed.columns:
             named = hasattr(self, "feature_names_in_")
             rows = pd.DataFrame(handed.X, columns=handed.columns) if named else handed.X
-            self.base_ = clone(self._base).fit(rows, self.classes_[codes])
+            with fitting_to(sample.group_labels, sample):
+                self.base_ = clone(self._base).fit(rows, self.classes_[sample.y])
         else:
             self.base_ = rule_of_priors(traits, handed)
         return self
@@ -145,7 +145,7 @@ class ColumnStep(Step):
     def _checked(self, X: ArrayLike) -> Floats:
         table = new_rows(self, X)
         if not get_tags(self).input_tags.allow_nan:
-            remedy = "Fill them in, or use misclass.fit's Model."
+            remedy = "Fill them in, as Impute does, or use misclass.fit's Model."
             require_complete(table, column_names(self), remedy)
         return table
 

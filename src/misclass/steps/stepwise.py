@@ -167,7 +167,8 @@ class Stepwise(Selector):
             require_complete_for_logistic(sample.X, sample.columns)
             return search, Aic
         remedy = (
-            "Stepwise needs complete rows. Leave the others out with "
+            "Stepwise needs complete rows. Fill in the values with "
+            f"{Call('Impute', Call('Stepwise'))}, leave those rows out with "
             f"{Call('Stepwise', Call('LDA', missing='drop'))}, or keep them with "
             f"{Call('TopK', 5, Call('LDA', missing='ml'))}."
         )
@@ -176,7 +177,7 @@ class Stepwise(Selector):
 
     def _choose(self, batch: Resamples) -> Bools:
         (search, criterion), choices = self._search(batch.sample), []
-        for part in batch.parts(criterion.entries_each(batch), 2**19):
+        for part in batch.parts(criterion.entries_each(batch)):
             choices.append(np.tile(search.start, (len(part), 1)))
             for step in search.steps(criterion(part, search.start)):
                 choices[-1][step.resamples, step.terms] = step.entered

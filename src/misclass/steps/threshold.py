@@ -75,7 +75,7 @@ class Threshold(Step):
         tags.classifier_tags.multi_class = False
         return tags
 
-    def _positive_among(self, classes: NDArray[Any]) -> int:
+    def _positive_among(self, classes: NDArray[Any], default: int = 1) -> int:
         """The positive class's place, once the options have been checked."""
         if self.at != "youden" and not (is_number(self.at) and 0 < float(self.at) < 1):
             raise DataError(
@@ -86,7 +86,9 @@ class Threshold(Step):
                 f"Only binary classification is supported. Threshold takes two classes, and there "
                 f"are {len(classes)}: {listed(classes)}. To favour one of them, raise its prior."
             )
-        return 1 if self.positive is None else class_number("positive", self.positive, classes)
+        return (
+            default if self.positive is None else class_number("positive", self.positive, classes)
+        )
 
     def _cutoffs(self, values: Floats, y: Ints, counts: Ints, positive: int, odds: bool) -> Floats:
         """For each resample, on the scale of the positive class's `values`, which may be `odds`."""
@@ -95,15 +97,19 @@ class Threshold(Step):
         return youden_cutoffs(values, y == positive, counts, TIE * odds, odds)
 
     def _refit(self, batch: Resamples, bases: Sequence[Base]) -> Scores:
-        scores = bases[0].refit(replace(batch, needs=max(batch.needs, Needs.RANKS)))
-        positive, odds = self._positive_among(batch.sample.classes), scores.are_log_odds
+        scores = bases[0].refit(batch.needing(max(batch.needs, Needs.RANKS)))
+        positive = self._positive_among(batch.sample.classes, batch.sample.positive)
+        odds = scores.are_log_odds
         values = scores.of_class(positive)
         cutoffs = self._cutoffs(values, batch.sample.y, batch.counts, positive, odds)
         status = np.where(scores.valid & ~scores.scored, Status.FAILED.value, scores.status)
         return replace(scores, classes=_classes(values, cutoffs, positive, odds), status=status)
 
     def _learn(self, whole: Resamples, bases: Sequence[Base]) -> list[str]:
-        self._positive_among(whole.sample.classes)
+        if self._positive_among(whole.sample.classes, whole.sample.positive) == 0:
+            self.positive = (
+                whole.sample.classes.tolist()[0] if self.positive is None else self.positive
+            )
         return []
 
     def _adopt(self, base: Any) -> None:

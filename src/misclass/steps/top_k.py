@@ -66,7 +66,7 @@ class TopK(Selector):
         if sample.patterns.has_missing and not self.__sklearn_tags__().input_tags.allow_nan:
             remedy = f"Give TopK a base that takes them, such as {Call('LDA', missing='ml')}."
             require_complete(sample.X, sample.columns, remedy)
-        return batch.parts(batch.n_columns * (1 if batch.picks is None else len(sample.y)), 2**19)
+        return batch.parts(batch.n_columns * (1 if batch.picks is None else len(sample.y)))
 
     def _best(self, F: Floats) -> Bools:
         k = min(whole_number("k", self.k, 1, 10**9), F.shape[1])

@@ -1,7 +1,7 @@
 """What can be told of a classifier from its parameters, through any Pipeline or wrapper."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -116,8 +116,12 @@ def is_partly_frozen(rule: Any) -> bool:
 
 def priors_within(rule: Any) -> list[Any]:
     """The distinct priors that the user gave its classifiers, or gave a search to try."""
+    return distinct_priors(_priors(rule))
+
+
+def distinct_priors(given: Iterable[Any]) -> list[Any]:
     distinct: list[Any] = []
-    for priors in _priors(rule):
+    for priors in given:
         if priors is not None and not any(_alike(priors, other) for other in distinct):
             distinct.append(priors)
     return distinct

@@ -12,6 +12,7 @@ from misclass._errors import DataError, listed
 from misclass.data.sample import Sample, take_rows
 from misclass.rules.adapter.anatomy import is_pairwise
 from misclass.rules.adapter.inner_folds import inner_splitters, split_by_unit
+from misclass.rules.inputs import fitting_to
 
 _UNSAFE = re.compile(r"\W+")
 
@@ -69,7 +70,8 @@ class Caller:
         if options:
             rule.set_params(**options)
         inputs = take_rows(sample.inputs, rows) if inputs is None else inputs
-        rule.fit(self._table(inputs, rows), sample.classes[y])
+        with fitting_to(None if self.fixed_folds else units, sample):
+            rule.fit(self._table(inputs, rows), sample.classes[y])
         if replaced:
             rule.set_params(**replaced)
         return Fit(rule, rows)

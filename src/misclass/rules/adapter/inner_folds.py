@@ -12,6 +12,7 @@ import numpy as np
 
 from misclass._arrays import Ints
 from misclass.rules.adapter.anatomy import candidates_of, is_a, parts_of
+from misclass.rules.builtin import BuiltinRule
 
 # These fit their parts to the very rows that they are given, in the same order.
 _HAND_ROWS_ON = (
@@ -30,7 +31,10 @@ def inner_splitters(rule: Any) -> tuple[dict[str, Any], list[str]]:
     for prefix, part in parts.items():
         if not _cross_validates(part):
             continue
-        if _takes_a_splitter(part) and _gets_the_same_rows(prefix, parts):
+        if isinstance(part, BuiltinRule):  # It is told of the copies, as `fitting_to` explains.
+            others = {name: p for name, p in parts.items() if not isinstance(p, BuiltinRule)}
+            fixed += [] if _gets_the_same_rows(prefix, others) else [part]
+        elif _takes_a_splitter(part) and _gets_the_same_rows(prefix, parts):
             splitters[f"{prefix}cv"] = part.cv
         else:
             fixed.append(part)
@@ -40,6 +44,8 @@ def inner_splitters(rule: Any) -> tuple[dict[str, Any], list[str]]:
 
 def _cross_validates(part: Any) -> bool:
     options = part.get_params(deep=False)
+    if isinstance(part, BuiltinRule):
+        return "n_folds" in options
     # A transformer's cross-fitting, as in TargetEncoder, chooses nothing.
     chooses = hasattr(type(part), "predict") or "estimator" in options
     return chooses and "cv" in options and not isinstance(options["cv"], str)

@@ -21,7 +21,7 @@ from misclass.rules.adapter.anatomy import final_step, links_of
 from misclass.rules.adapter.caller import Caller, Fit
 from misclass.rules.adapter.doubts import doubts
 from misclass.rules.adapter.seeding import global_seed, next_global_draws
-from misclass.rules.adapter.tables import reported_tables
+from misclass.rules.adapter.tables import reported_facts, reported_tables
 from misclass.rules.builtin import BuiltinRule
 from misclass.rules.refitter import PRIORS_KEPT, Description, Refitter
 from misclass.rules.resamples import Resamples
@@ -157,7 +157,8 @@ class AdaptedRefitter(Refitter):
         return global_seed(seed) if self._draws_globally else nullcontext()
 
     def describe(self) -> Description:
-        return Description(" ".join(repr(self.rule).split()))
+        facts = reported_facts(self.rule, self.sample)
+        return Description(" ".join(repr(self.rule).split()), facts=facts)
 
     def tables(self, why_untested: str) -> dict[str, pd.DataFrame]:
         return reported_tables(self.rule, self.sample)

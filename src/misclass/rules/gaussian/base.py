@@ -28,7 +28,8 @@ def require_complete_for_gaussians(X: Floats, columns: tuple[Any, ...]) -> None:
     remedy = (
         f"Give LDA or QDA {option('missing', 'ml')} to use every observed value or "
         f"{option('missing', 'drop')} to fit on the complete rows; for two classes and one missing "
-        f"block there is also {Call('ChungHan')}. A Threshold takes any of these as its base."
+        f"block there is also {Call('ChungHan')}. A step takes any of these as its base, and "
+        "Impute fills in the values for any rule."
     )
     require_complete(X, columns, remedy)
 

@@ -19,7 +19,7 @@ from misclass.rules.logistic.whole import Equations, firth_remedy
 from misclass.rules.refitter import Description, Refitter
 from misclass.rules.scores import Needs, Scores, Status, best_class
 
-FOR_NEW_ROWS = "Logistic regression cannot classify them. Fill them in, or use LDA."
+FOR_NEW_ROWS = "Logistic regression cannot classify them. Fill them in, as Impute does, or use LDA."
 
 
 class LogisticRefitter(Refitter):

@@ -33,7 +33,8 @@ _MOST_COEFFICIENTS = 1000
 
 def require_complete_for_logistic(X: Floats, columns: tuple[Any, ...]) -> None:
     remedy = (
-        "Logistic regression needs complete rows. Leave the others out with "
+        "Logistic regression needs complete rows. Fill in the values with "
+        f"{Call('Impute', Call('Logistic'))}, leave those rows out with "
         f"{Call('Logistic', missing='drop')}, or keep them with {Call('LDA', missing='ml')}."
     )
     require_complete(X, columns, remedy)

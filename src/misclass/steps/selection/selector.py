@@ -15,7 +15,8 @@ from misclass.data.sample import Sample
 from misclass.rules.builtin import State
 from misclass.rules.refitter import Description, Refitter, StepReport, Traits
 from misclass.rules.resamples import Resamples, column_lists
-from misclass.rules.scores import Needs, Scores, joined_scores
+from misclass.rules.scores import Scores, joined_scores
+from misclass.rules.traits import output_of
 from misclass.steps.hooks import Base
 from misclass.steps.step import ColumnStep
 
@@ -68,12 +69,15 @@ class Selector(ColumnStep):
     def _refit(self, batch: Resamples, bases: Sequence[Base]) -> Scores:
         chosen = self._choose(batch).take(batch.sample.terms.of_column, axis=1)
 
+        split = self._splits_batches(batch.sample, bases)
+
         def parts() -> Iterator[tuple[Ints, Scores]]:
-            for resamples, part in _sets(batch, chosen, self._splits_batches(batch.sample, bases)):
+            for resamples, part in _sets(batch, chosen, split):
                 scores = bases[0].refit(part)
                 extras = dict(scores.extras)
-                if "chosen" in extras:  # The base chose among them in its turn.
-                    inner = extras.pop("chosen")[: part.n_columns]
+                inner = extras.pop("chosen", None)
+                if split and inner is not None:  # The base chose among them in its turn.
+                    inner = inner[: part.n_columns]
                     chosen[np.ix_(resamples, chosen[resamples[0]])] = inner.T
                 yield resamples, replace(scores, extras=extras)
 
@@ -97,10 +101,8 @@ class Selector(ColumnStep):
         used = self.support_.copy()
         used[self.support_] = True if fitted.used is None else fitted.used
         fitted.used, fitted.candidates = used, self._terms
-        if not used.any() and not hasattr(self._base, "predict_proba"):
-            fitted.gives = (
-                Needs.RANKS if hasattr(self._base, "decision_function") else Needs.CLASSES
-            )
+        if not used.any():  # The rule of priors has probabilities, which the base may lack.
+            fitted.gives = output_of(self._base)
 
     def _refit_options(self, keep_priors: bool, same_columns: bool) -> dict[str, Any]:
         return super()._refit_options(keep_priors, same_columns) if self.support_.any() else {}
