@@ -1,4 +1,4 @@
-# The default estimate and its interval, for the overall error, as docs/estimators.md defines them.
+# The default estimate and its interval, as docs/estimators.md defines them.
 
 # Each row's share of misses when held out; NaN if it never was. `folds` is rows by training sets.
 cross_validate <- function(task, folds, prior) {
@@ -8,23 +8,6 @@ cross_validate <- function(task, folds, prior) {
     ifelse(kept, NA, first_best(log_posteriors(fit, task$rule, prior)) != task$y)
   })
   rowMeans(missed, na.rm = TRUE)
-}
-
-# For each class, the normal tail of its margins below zero, and how far that is trusted.
-normal_tails <- function(scores, y) {
-  own <- cbind(seq_along(y), y)
-  margins <- split(scores[own] - apply(replace(scores, own, -Inf), 1, max), y)
-  usable <- lengths(margins) >= 4
-  spread <- vapply(margins, function(m) sqrt(mean((m - mean(m))^2)), 0)
-  flat <- spread <= 1e-9 * vapply(margins, function(m) max(abs(m)), 0)
-  if (!any(usable) || any(flat & usable)) return(list(tail = 0, trust = 0))
-  misfit <- mean(vapply(margins[usable], function(m) {
-    z <- sort(scale(m))
-    logs <- stats::pnorm(z, log.p = TRUE) + stats::pnorm(-rev(z), log.p = TRUE)
-    -length(z) - mean((2 * seq_along(z) - 1) * logs) # Anderson and Darling's statistic
-  }, 0))
-  tail <- stats::pnorm(0, vapply(margins, mean, 0), spread)
-  list(tail = tail, trust = usable / (1 + (misfit / 0.75)^4))
 }
 
 # The variance of the weighted mean of the rows' rates, over what independent rows would give.
@@ -41,49 +24,85 @@ wilson <- function(rate, rows, level) {
   test$conf.int
 }
 
-# The effective number of rows, and the factor on it that allows for few groups.
-# `out_of_bag` has each row's error rate.
-effective_size <- function(task, out_of_bag, level) {
-  shares <- class_shares(task)
-  size <- 1 / sum(shares^2 / tabulate(task$y))
-  if (!task$grouped) return(c(size, 1))
-  upper <- (1 + level) / 2
-  c(
-    size / design_effect(out_of_bag, (shares / tabulate(task$y))[task$y], task$unit),
-    (stats::qnorm(upper) / stats::qt(upper, max(max(task$unit) - 2, 1)))^2
-  )
+weight <- function(distance, variance) distance^2 / (distance^2 + variance + 1e-24)
+
+over_samples <- function(left_out) if (length(left_out) < 2) Inf else stats::var(left_out) / (exp(1) - 1)
+
+candidates <- function(apparent, every_row, left_out, five_fold) list(
+  typical = (every_row + left_out) / 2, paired = apparent + left_out - every_row,
+  cross_validated = (4 * five_fold - left_out) / 3
+)
+
+# With no variance, the whole shift counts.
+blend <- function(of, overfit, variance = NULL) {
+  shift <- of$paired - of$typical
+  kept <- if (is.null(variance)) 1 else weight(shift, 2 * variance)
+  (1 - overfit) * (of$typical + kept * shift) + overfit * of$cross_validated
 }
 
-# The estimate, then the limits. `missed` and `out` are resamples by rows.
+# The share of a loss's optimism that the cap leaves.
+share_within_chance <- function(estimate, apparent, chance, cross_validated, variance) {
+  worst <- max(chance, apparent, cross_validated - 2 * sqrt(variance))
+  if (estimate - worst > 1e-12) (worst - apparent) / (estimate - apparent) else 1
+}
+
+# The limits of a measure from 0 to `most`. `found` has the estimate, the same wholly shifted, the
+# apparent value, the optimism, each resample's values on the rows left out and on every row, each
+# class's influence, and each row's weight.
+limits <- function(task, found, most, level) with(found, {
+  steady <- over_samples(left_out - every_row)
+  overfit <- weight(optimism, 4 * steady)
+  variance <- (1 - overfit) * steady + overfit * over_samples(left_out)
+  if (!is.finite(variance)) return(c(0, most))
+  leeway <- min(max((apparent - estimate) / 4, -sqrt(variance)), sqrt(variance))
+  starts <- pmin(pmax(range(estimate, shifted, estimate + leeway), 0), most)
+
+  effect <- function(rates, weights) if (task$grouped) design_effect(rates, weights, task$unit) else 1
+  if (is.null(task$weights)) {
+    effects <- vapply(seq_along(influences), function(k) effect(0 + (task$y == k), task$y * 0 + 1), 0)
+    variance <- variance + sum(class_shares(task) * influences^2 * effects) / length(task$y)
+  }
+  n <- sum(weights)^2 / sum(weights^2) / effect(task$out_of_bag, weights)
+  share <- min(max(mean(left_out) / most, 0), 1)
+  rows <- (share * (1 - share) + 0.25 / n) / (variance / most^2 + 0.25 / n^2)
+  degrees <- min(length(left_out) - 1, if (task$grouped) max(max(task$unit) - 2, 1))
+  rows <- rows * (stats::qnorm((1 + level) / 2) / stats::qt((1 + level) / 2, degrees))^2
+  most * c(wilson(starts[1] / most, rows, level)[1], wilson(starts[2] / most, rows, level)[2])
+})
+
+# The overall error's estimate, then its limits. `missed` and `out` are resamples by rows.
 headline <- function(task, missed, out, level) {
   mean_of <- function(rates) error_rates(task, ifelse(is.na(rates), 0, rates), !is.na(rates))
-  out_of_bag <- colSums(missed * out) / colSums(out)
-  apparent <- error_rates(task, task$predicted != task$y)
-  err1 <- mean_of(out_of_bag)
-  if (is.na(err1[1])) return(NULL)
-  five_fold <- mean_of(ifelse(is.na(task$held_out), out_of_bag, task$held_out))[1]
+  or_else <- function(values, others) ifelse(is.na(values), others, values)
+  if (is.na(mean_of(task$out_of_bag)[1])) return(NULL)
   shares <- class_shares(task)
-  size <- 1 / sum(shares^2 / tabulate(task$y))
-  se <- function(rate) sqrt(max(rate * (1 - rate), 1e-12) / size)
+  sizes <- tabulate(task$y)
+  apparent <- error_rates(task, task$predicted != task$y)[-1]
+  every_row <- mean_of(colMeans(missed))[-1]
+  left_out <- or_else(mean_of(task$out_of_bag)[-1], every_row)
+  five_fold <- or_else(mean_of(or_else(task$held_out, task$out_of_bag))[-1], left_out)
 
-  a <- apparent[1]
-  e <- err1[1]
-  trust <- task$normal$trust
-  chance <- max(no_information(task), a)
-  overfit <- if (chance - a > 1e-12) min(max(e - a, 0) / (chance - a), 1) else 0
-  smoothing <- sum(shares * trust * (task$normal$tail - apparent[-1]))
-  steady <- a + (2 + overfit^4) / 3 * (e - a) + 0.75 * (1 - overfit) * smoothing
-  unbiased <- min(max((4 * five_fold - e) / 3, 0), 1)
-  weight <- 1 - 1 / (1 + (max(e - a, 0) / (4 * se(e)))^4)
-  ceiling <- max(chance, unbiased - 2 * se(unbiased))
-  estimate <- max(min((1 - weight) * steady + weight * unbiased, ceiling), 0)
+  # These two are classes by resamples.
+  by_class <- function(rows) rowsum(t(rows) + 0, task$y)
+  surprises <- by_class(missed * out) - left_out * by_class(out)
+  each_left_out <- left_out + surprises / pmax(rowMeans(by_class(out)), 1e-12)
+  each_every_row <- by_class(missed) / sizes
+  optimisms <- each_left_out - each_every_row
 
-  size <- prod(effective_size(task, out_of_bag, level))
-  rough <- (apparent + 2 * err1) / 3
-  variance <- ifelse(is.na(rough), 0, rough * (1 - rough))
-  smoothed <- sum(shares * trust * if (variance[1] > 1e-12) variance[-1] / variance[1] else 1)
-  rows <- size / (1 - min(smoothed, 1) / 4)
-  low <- wilson(estimate - min((estimate - (a + unbiased) / 2) / 2, 0.75 * se(e)), rows, level)[1]
-  high <- wilson(estimate + min(e - estimate, se(e)) / 4, rows, level)[2]
-  c(estimate, min(low, estimate), max(high, estimate))
+  variance <- over_samples(c(shares %*% optimisms))
+  overfit <- weight(sum(shares * (left_out - every_row)), 4 * variance)
+  of <- candidates(apparent, every_row, left_out, five_fold)
+  errors <- blend(of, overfit, apply(optimisms, 1, over_samples))
+  overall <- function(by_class) sum(shares * by_class)
+  kept <- share_within_chance(
+    overall(errors), overall(apparent), no_information(task), overall(of$cross_validated), variance
+  )
+  errors <- pmin(pmax(apparent + kept * (errors - apparent), 0), 1)
+  found <- list(
+    estimate = overall(errors), shifted = overall(pmin(pmax(blend(of, overfit), 0), 1)),
+    apparent = overall(apparent), optimism = overall(rowMeans(optimisms)),
+    left_out = c(shares %*% each_left_out), every_row = c(shares %*% each_every_row),
+    influences = errors - overall(errors), weights = (shares / sizes)[task$y]
+  )
+  c(found$estimate, limits(task, found, 1, level))
 }

@@ -3,8 +3,8 @@
 # `weights` are the classes' in the overall error, or NULL to pool the rows.
 # `groups` numbers each row's group, or is NULL. A unit is a group, or without groups a row.
 # The work is returned undone, for take_step(), so that Python can show how far it has got.
-analyse <- function(x, y, groups, rule, weights, schemes, folds, n_resamples, level, with_distance,
-                    seed) {
+analyse <- function(x, y, groups, rule, weights, schemes, folds, redraws, n_resamples, level,
+                    with_distance, seed) {
   set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
   # A shift changes no rule, and spares MASS the digits that a large offset would cost it.
   shift <- apply(x, 2, stats::median, na.rm = TRUE)
@@ -25,9 +25,7 @@ analyse <- function(x, y, groups, rule, weights, schemes, folds, n_resamples, le
   )
   members <- split(seq_along(y), task$unit)
   task$rows_of <- function(units) unlist(members[units], use.names = FALSE)
-  task$normal <- list(tail = 0, trust = 0)
-  if (!task$grouped) task$normal <- normal_tails(log_posteriors(whole, rule), y)
-  task[c("whole", "folds")] <- list(whole, folds)
+  task[c("whole", "folds", "redraws")] <- list(whole, folds, redraws)
 
   omitted <- list(classes = rep(NA_real_, length(y)))
   bootstraps <- list()
@@ -152,16 +150,16 @@ run_bootstrap <- function(scheme, task, jackknifed, n_resamples, level) {
   if (sum(fitted) < 3) return(found)
   missed <- drawn$t[fitted, -(1:2), drop = FALSE]
   found$estimates <- estimates(task, missed, counts[fitted, , drop = FALSE], scheme, n_resamples)
-  if (scheme$headline) found$headline <- headline(task, missed, counts[fitted, ] == 0, level)
+  out <- counts[fitted, ] == 0
+  task$out_of_bag <- colSums(missed * out) / colSums(out)
+  if (scheme$headline) found$headline <- headline(task, missed, out, level)
   if (!is.null(found$headline)) {
-    out <- counts[fitted, ] == 0
-    size <- effective_size(task, colSums(missed * out) / colSums(out), level)
     errors <- found$estimates[c("bootstrap", "632")]
     errors$apparent <- error_rates(task, task$predicted != task$y)
     by_class <- lapply(errors, function(own) of_class_errors(task, own[-1]))
     found$measures <- c(
       sapply(names(by_class[[1]]), function(name) lapply(by_class, `[[`, name), simplify = FALSE),
-      measures(task, counts[fitted, ], size[1], size[2], level)
+      measures(task, counts[fitted, ], level)
     )
   }
   if (scheme$intervals) {

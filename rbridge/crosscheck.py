@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from misclass._arrays import Floats, Ints
+from misclass._arrays import Floats
 from misclass._errors import DataError, whole_number
 from misclass._spelling import option, phrase
 from misclass.analysis.assess import gather
 from misclass.analysis.choice import traits_or_default
 from misclass.analysis.options import Options
 from misclass.engine.progress import Pace, tracked
-from misclass.estimators import blended
+from misclass.estimators.blend.folds import fold_options, redrawing_plan
 from misclass.estimators.catalogue import evaluate, evaluate_or_explain
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import interval
-from misclass.estimators.measures.basics import apparent
+from misclass.estimators.measure_values import apparent
 from misclass.estimators.out_of_bag import no_information_error
 from misclass.measures.auc import AUC
 from misclass.theory.checks import proportion
@@ -118,6 +118,8 @@ def check(
     def replay(**changes: Any) -> Evidence:
         return gather(data, target, rule, replace(options, **changes), groups)[0]
 
+    # The default draws the same folds, and redraws their rows alike, for any plan of one size.
+    planned = replay(plan=np.ones((size, len(sample.y)), int))
     work = call_raw(
         "analyse",
         x=sample.X,
@@ -126,7 +128,8 @@ def check(
         rule=description.in_r,
         weights=None if evidence.scopes.pooled else evidence.scopes.prevalence,
         schemes=[_scheme_for_r(scheme, evidence, "ipred" in versions) for scheme in _SCHEMES],
-        folds=_folds(replay(plan=np.ones((size, len(sample.y)), int))),
+        folds=planned.scheme().folds(*fold_options(planned)).counts(),
+        redraws=redrawing_plan(planned).counts(),
         n_resamples=size,
         level=level,
         with_distance=np.isfinite(evaluate_or_explain(evidence, "D").error),
@@ -162,11 +165,6 @@ def _scheme_for_r(scheme: BootScheme, evidence: Evidence, has_ipred: bool) -> di
         "strata": stratum_numbers(evidence.scheme(scheme.sampling).strata),
         "ipred": scheme.ipred and has_ipred,
     }
-
-
-def _folds(planned: Evidence) -> Ints:
-    """Rows × training sets, as the default estimate draws them for any plan of that size."""
-    return planned.scheme().folds(*blended.fold_options(planned)).counts()
 
 
 def _obstacle_row(quantity: str, count: int, obstacle: str) -> Row:

@@ -53,7 +53,7 @@ weigh <- function(task, counts, shares = task$weights) {
 }
 
 # For each measure, its value by each estimator. `counts` is resamples by rows.
-measures <- function(task, counts, size, allowance, level) {
+measures <- function(task, counts, level) {
   y <- task$y
   whole <- task$whole
   folds <- task$folds
@@ -74,56 +74,69 @@ measures <- function(task, counts, size, allowance, level) {
     each <- function(odds, rows) vapply(seq_along(odds), function(b) on(odds[[b]], rows[b, ]), 0)
     finite <- function(values) values[is.finite(values)]
     a <- on(own, y > 0)
-    left_out <- finite(each(refits, counts == 0))
-    harrell <- a - mean(finite(each(refits, counts) - each(refits, counts >= 0)))
-    limits <- switch(name, auc = 0:1, brier = c(0, 1 + (max(y) > 2)), c(-Inf, Inf))
-    held <- function(value) if (is.finite(a)) min(max(value, limits[1]), limits[2]) else NA
+    left_out <- each(refits, counts == 0)
+    every_row <- each(refits, counts >= 0)
+    harrell <- a - mean(finite(each(refits, counts) - every_row))
+    span <- switch(name, auc = 0:1, brier = c(0, 1 + (max(y) > 2)), c(-Inf, Inf))
+    held <- function(value) if (is.finite(a)) min(max(value, span[1]), span[2]) else NA
     found <- list(apparent = a, bootstrap = held(harrell))
-    found$"632" <- held(0.368 * a + 0.632 * mean(left_out))
-    if (name == "calibration_slope") return(c(found, default = pooled_slope(a, on, by_fold, folds)))
+    found$"632" <- held(0.368 * a + 0.632 * mean(finite(left_out)))
+    if (name == "calibration_slope") return(c(found, default = pooled_slope(task, a, on, by_fold)))
 
-    in_folds <- each(by_fold, t(folds == 0))
-    five_fold <- stats::weighted.mean(in_folds, colSums(folds == 0), na.rm = TRUE)
+    defined <- is.finite(left_out + every_row)
+    if (!any(defined)) return(c(found, default = NA))
+    left_out <- left_out[defined]
+    every_row <- every_row[defined]
+    five_fold <- stats::weighted.mean(each(by_fold, t(folds == 0)), colSums(folds == 0), na.rm = TRUE)
+    of <- candidates(a, mean(every_row), mean(left_out), if (is.na(five_fold)) mean(left_out) else five_fold)
+    optimism <- mean(left_out - every_row)
+
     shares <- class_shares(task)
-    chance <- if (name == "auc") 0.5 else sum(shares * vapply(seq_along(shares), function(k) {
-      brier(own, rep(k, length(y)), weigh(task, y * 0 + 1))
-    }, 0))
-    variance <- stats::var(left_out) / (exp(1) - 1)
-    sign <- if (name == "auc") -1 else 1
-    losses <- sign * c(a, harrell, mean(left_out), five_fold, chance)
-    estimate <- held(sign * do.call(blend_of_losses, as.list(c(losses, variance))))
-    if (is.null(task$weights) && name == "brier") {
-      by_class <- vapply(seq_along(shares), function(k) brier(own, y, y == k), 0)
-      effects <- vapply(seq_along(shares), function(k) {
-        if (task$grouped) design_effect(0 + (y == k), y * 0 + 1, task$unit) else 1
-      }, 0)
-      variance <- variance + sum(shares * (by_class - a)^2 * effects) / length(y)
+    by_class <- function(f) vapply(seq_along(shares), f, 0)
+    chance <- 0.5
+    influences <- shares * 0
+    if (name == "brier") {
+      chance <- sum(shares * by_class(function(k) brier(own, y * 0 + k, weigh(task, y * 0 + 1))))
+      if (is.null(task$weights)) influences <- by_class(function(k) brier(own, y, y == k)) - a
     }
-    share <- mean(left_out) / limits[2]
-    rows <- (share * (1 - share) + 0.25 / size) / (variance / limits[2]^2 + 0.25 / size^2)
-    ends <- limits[2] * wilson(estimate / limits[2], rows * allowance, level)
+    out <- counts[defined, , drop = FALSE] == 0
+    left_out <- left_out - c(out %*% influences[y]) / rowSums(out)
+    variance <- over_samples(left_out - every_row)
+    overfit <- weight(optimism, 4 * variance)
+    estimate <- blend(of, overfit, variance)
+    losses <- c(estimate, a, chance, of$cross_validated) * if (name == "auc") -1 else 1
+    estimate <- held(a + do.call(share_within_chance, as.list(c(losses, variance))) * (estimate - a))
+    ends <- limits(task, list(
+      estimate = estimate, shifted = held(blend(of, overfit)), apparent = a, optimism = optimism,
+      left_out = left_out, every_row = every_row, influences = influences,
+      weights = ((if (name == "auc") 1 else shares) / tabulate(y))[y]
+    ), span[2], level)
     c(found, default = estimate, low = ends[1], high = ends[2])
   })
 }
 
-# In all of these, larger is worse.
-blend_of_losses <- function(apparent, harrell, left_out, five_fold, chance, variance) {
-  steady <- (harrell + (apparent + 2 * left_out) / 3) / 2
-  unbiased <- (4 * five_fold - left_out) / 3
-  overfit <- max(left_out - apparent, 0)^2
-  weight <- if (overfit > 0) overfit / (overfit + 4 * variance) else 0
-  ceiling <- max(chance, apparent, unbiased - 2 * sqrt(variance))
-  min((1 - weight) * steady + weight * unbiased, ceiling)
-}
-
-pooled_slope <- function(apparent, on, by_fold, folds) {
+pooled_slope <- function(task, apparent, on, by_fold) {
+  folds <- task$folds
+  all_rows <- task$y > 0
   n_folds <- ncol(folds) / sum(folds[1, ] == 0)
-  slopes <- lapply(split(seq_along(by_fold), (seq_along(by_fold) - 1) %/% n_folds), function(fits) {
-    if (any(vapply(by_fold[fits], is.null, NA))) return(NULL)
-    on(Reduce(`+`, lapply(fits, function(f) by_fold[[f]] * (folds[, f] == 0))), folds[, 1] >= 0)
+  repeats <- split(seq_along(by_fold), (seq_along(by_fold) - 1) %/% n_folds)
+  repeats <- Filter(function(fits) !any(vapply(by_fold[fits], is.null, NA)), repeats)
+  pooled <- lapply(repeats, function(fits) {
+    Reduce(`+`, lapply(fits, function(f) by_fold[[f]] * (folds[, f] == 0)))
   })
-  middle <- if (length(unlist(slopes))) stats::median(unlist(slopes)) else NA
-  if (!is.finite(middle)) NA else if (is.finite(apparent)) (8 * middle + apparent) / 9 else middle
+  five_fold <- stats::median(vapply(pooled, on, 0, all_rows))
+  if (!is.finite(five_fold) || is.na(apparent)) return(NA)
+  if (!is.finite(apparent)) return(five_fold)
+  smooth <- (8 * five_fold + apparent) / 9
+  every_row <- stats::median(vapply(by_fold, on, 0, all_rows), na.rm = TRUE)
+  if (!is.finite(every_row)) return(smooth)
+  redrawn <- vapply(seq_len(ncol(task$redraws)), function(b) {
+    on(pooled[[(b - 1) %% length(pooled) + 1]], task$redraws[, b])
+  }, 0)
+  middle <- stats::quantile(replace(redrawn, is.na(redrawn), Inf), stats::pnorm(c(-1, 1)), type = 1)
+  variance <- if (all(is.finite(middle))) unname(diff(middle) / 2)^2 else Inf
+  of <- list(typical = smooth, paired = apparent + five_fold - every_row, cross_validated = smooth)
+  blend(of, weight(five_fold - every_row, 4 * variance), variance)
 }
 
 # From an estimator's error in each class.

@@ -8,11 +8,21 @@ import warnings
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
+from scipy.special import expit, logit
 from tables import markdown
 
 import misclass as mc
 
-MEASURES = ["error", "sensitivity", "ppv", "auc", "brier", "calibration_slope"]
+MEASURES = [
+    "error",
+    "sensitivity",
+    "ppv",
+    "auc",
+    "brier",
+    "calibration_slope",
+    "calibration_intercept",
+]
 # The distance between the classes, the positive class's share, the groups, and each one's rows.
 SETTINGS = {
     "20 rows": (1.5, 0.5, 20, 1),
@@ -21,6 +31,7 @@ SETTINGS = {
     "60 rows, little signal": (0.3, 0.5, 60, 1),
     "50 rows, AUC near 0.98": (3.0, 0.5, 50, 1),
     "100 rows, 10% positive": (1.5, 0.1, 100, 1),
+    "30 rows, 13% positive": (1.5, 0.13, 30, 1),
     "15 groups of 5": (1.5, 0.5, 15, 5),
     "50 groups of 3": (1.5, 0.3, 50, 3),
 }
@@ -75,6 +86,7 @@ def _true_values(model: mc.Model, rows: pd.DataFrame) -> pd.Series:
         metrics.precision_score(y, called),
     ]
     found += [metrics.roc_auc_score(y, p), metrics.brier_score_loss(y, p), slope]
+    found.append(brentq(lambda a: np.mean(expit(logit(p) + a) - y), -9, 9))
     return pd.Series(found, MEASURES)
 
 

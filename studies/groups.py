@@ -1,27 +1,14 @@
-"""How good are the default estimate and its interval when rows come in groups?
+"""The coverage study's settings in which rows come in groups."""
 
-    python studies/groups.py [reporting | development | differences] [TRIALS]
-
-The reporting settings were fixed before any result was seen. Choices of method were made on the
-development settings alone.
-"""
-
-import sys
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
-from joblib import Parallel, delayed
-from populations import Options, Ungrouped
+from grids import Cell
+from populations import Ungrouped
 
 import misclass as mc
 from misclass._arrays import Floats
 from misclass.analysis.scenario import Sizes
-
-About = dict[str, str | float]
-"""The columns that describe a setting in a table."""
-Setting = tuple[About, Options]
 
 UNEQUAL, VERY_UNEQUAL = range(1, 9), [1, 1, 2, 2, 3, 20]
 
@@ -38,23 +25,19 @@ def setting(
     correlation: float,
     crossed: bool = False,
     **options: object,
-) -> Setting:
+) -> Cell:
     grouped = mc.Grouped(population, rows, correlation, crossed=crossed)
     least, most = np.min(rows), np.max(rows)
-    about: About = {
-        "Population": title,
-        "Groups": " + ".join(map(str, np.atleast_1d(sizes))) + (", crossed" if crossed else ""),
-        "Rows": str(least) if least == most else f"{least} to {most}",
-        "Correlation": correlation,
-    }
-    return about, {"population": grouped, "sizes": sizes, **options}
+    each = str(least) if least == most else f"{least} to {most}"
+    name = f"{title}, groups of {each}, correlation {correlation}" + ", crossed" * crossed
+    return name, {"population": grouped, "sizes": sizes, **options}
 
 
 def apart(distance: float, p: int) -> list[Floats]:
     return [np.zeros(p), np.full(p, distance / np.sqrt(p))]
 
 
-def reporting() -> list[Setting]:
+def reporting() -> list[Cell]:
     three = mc.Gaussian([[0, 0, 0], [2, 0, 0], [0, 2, 0]], np.eye(3))
     spread = mc.Gaussian(apart(1.5, 3), [np.eye(3), 2.5 * np.eye(3)])
     heavy = mc.StudentT(apart(2, 4), np.eye(4), df=4)
@@ -82,7 +65,7 @@ def reporting() -> list[Setting]:
     ]
 
 
-def development() -> list[Setting]:
+def development() -> list[Cell]:
     return [
         setting("Δ=1.8, p=6", normal(1.8, 6), (8, 8), 4, 0.6),
         setting("Δ=2.5, p=2", normal(2.5, 2), (6, 6), 8, 0.8),
@@ -97,54 +80,3 @@ def development() -> list[Setting]:
         setting("Δ=1.2, p=8", normal(1.2, 8), 16, [2, 4, 10], 0.5, crossed=True),
         setting("Δ=2.4, p=3", normal(2.4, 3), 40, 3, 0.85, crossed=True),
     ]
-
-
-def errors(settings: list[Setting], n_trials: int) -> pd.DataFrame:
-    rows = []
-    for seed, (about, options) in enumerate(settings):
-        study = mc.simulate(
-            **options,
-            estimators="blended",
-            intervals="adjusted_wilson",
-            n_trials=n_trials,
-            rng=seed,
-        )
-        error, interval = study.table.iloc[0], study.intervals.iloc[0]
-        figures = error[["true_error", "bias", "rmse"]].to_dict()
-        rows.append(about | figures | interval[["coverage", "width", "n_failed"]].to_dict())
-    return pd.DataFrame(rows)
-
-
-def _difference(options: Options, seed: list[int]) -> tuple[bool, float]:
-    """Whether compare's interval holds diagonal QDA's true error less LDA's, and its width."""
-    warnings.simplefilter("ignore", mc.DataWarning)
-    grouped, rng = options["population"], np.random.default_rng(seed)
-    X, y, groups = grouped.sample(options["sizes"], rng=rng)
-    rules = {"a": mc.LDA(priors="equal"), "b": mc.QDA(priors="equal", covariance="diagonal")}
-    result = mc.compare(X, y, rules, groups=groups, n_resamples=256, rng=rng, n_jobs=1)
-    a, b = (grouped.population.error(rule.fit(X, y)).mean() for rule in rules.values())
-    _, low, high = result.differences.iloc[0]
-    return low <= b - a <= high, high - low
-
-
-def differences(n_trials: int) -> pd.DataFrame:
-    """On the reporting settings with two Gaussian classes and complete rows."""
-    rows = []
-    for number, (about, options) in enumerate(reporting()[:14]):
-        found = Parallel(-1)(delayed(_difference)(options, [number, k]) for k in range(n_trials))
-        rows.append(about | dict(zip(["coverage", "width"], np.mean(found, axis=0), strict=True)))
-    return pd.DataFrame(rows)
-
-
-def main(part: str = "reporting", n_trials: str = "2000") -> None:
-    warnings.simplefilter("ignore", mc.DataWarning)
-    if part == "differences":
-        table = differences(int(n_trials))
-    else:
-        table = errors({"reporting": reporting, "development": development}[part](), int(n_trials))
-    print(table.round(3).to_string(index=False))
-    print(f"Coverage: least {table['coverage'].min():.1%}, mean {table['coverage'].mean():.1%}.")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

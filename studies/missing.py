@@ -1,6 +1,6 @@
 """The studies behind docs/missing-data.md. Each prints its table.
 
-python studies/missing.py accuracy | coverage | unstable [TRIALS]
+python studies/missing.py accuracy | unstable [TRIALS]
 """
 
 import sys
@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 import numpy as np
-from missing_grids import Incomplete, Real, reporting
+from missing_grids import Incomplete, reporting
 from populations import Options, heavy, normal, spread
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.experimental import enable_iterative_imputer  # noqa: F401
@@ -47,37 +47,6 @@ def accuracy(n_trials: int = 60) -> str:
     return markdown([*header, "Default less the better"], rows)
 
 
-def coverage(n_trials: int = 300) -> str:
-    settings = {
-        "One block, 40% missing": (Incomplete(3, 0.4, pattern="one block"), (30, 30)),
-        "One block, three classes": (Incomplete(6, 0.4, pattern="one block"), (30, 30, 30)),
-        "3% missing": (Incomplete(6, 0.03), (30, 30)),
-        **reporting(),
-    }
-    rows = []
-    for seed, (name, (population, sizes)) in enumerate(settings.items()):
-        if isinstance(population, Real):
-            continue  # A real table drawn with replacement would share rows with its test set.
-        options: Options = {
-            "estimators": "blended",
-            "intervals": [],
-            "n_resamples": 96,
-            "n_test": NEW_ROWS,
-        }
-        study = mc.simulate(
-            population,
-            sizes,
-            measures=["sensitivity", "auc"],
-            n_trials=n_trials,
-            rng=seed,
-            **options,
-        )
-        found = study.measures
-        held = (f"{share:.1%}" for share in found["coverage"])
-        rows.append([name, _shape(population, sizes), f"{found['bias'][0]:+.3f}", *held])
-    return markdown(["Setting", "Size", "Bias of the error", "Error", "Sensitivity", "AUC"], rows)
-
-
 def unstable(n_trials: int = 1000) -> str:
     """QDA on classes so small that most bootstrap resamples are singular."""
     settings = {
@@ -104,5 +73,5 @@ def unstable(n_trials: int = 1000) -> str:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    study = {"accuracy": accuracy, "coverage": coverage, "unstable": unstable}[sys.argv[1]]
+    study = {"accuracy": accuracy, "unstable": unstable}[sys.argv[1]]
     print(study(*map(int, sys.argv[2:])))

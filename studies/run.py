@@ -12,9 +12,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
-from grids import EQUAL, Cell, cell, development, reporting
-from populations import Options, Population, circular, heavy, normal, skewed
-from stress import stress
+from grids import EQUAL, Cell, cell, reporting
+from populations import Options, circular
 from tables import RESULTS, write_page
 
 import misclass as mc
@@ -44,14 +43,14 @@ def mangku() -> Part:
 
 def percentiles() -> Part:
     """Chung and Han's three intervals for complete data. Atakan's is the first."""
-    options = {"estimators": ["blended"], "intervals": [*THEIRS, "adjusted_wilson"]}
+    options = {"estimators": ["apparent"], "intervals": THEIRS}
     return two_gaussians(), {**options, "n_resamples": 1000, "n_trials": 500}
 
 
 def published() -> Part:
-    """The two published intervals from cross-validation, beside the default."""
-    intervals = ["adjusted_wilson", "nested_cv", "corrected_t"]
-    options = {"estimators": ["blended"], "intervals": intervals, "n_trials": 500}
+    """The two published intervals from cross-validation."""
+    intervals = ["nested_cv", "corrected_t"]
+    options = {"estimators": ["apparent"], "intervals": intervals, "n_trials": 500}
     # A nearest neighbour takes long to refit, so it keeps its few resamples.
     return reporting(), {**options, "n_resamples": 400}
 
@@ -64,21 +63,8 @@ def chung_han() -> Part:
         for delta, n in ((2, 20), (2, 60), (4, 30))
     ]
     intervals = [f"{method}:{name}" for name in ("chung_han_c", "exact") for method in THEIRS]
-    options = {"estimators": ["blended"], "intervals": [*intervals, "adjusted_wilson"]}
+    options = {"estimators": ["apparent"], "intervals": intervals}
     return cells, {**options, "block": [2, 3], "n_resamples": 256, "n_trials": 300}
-
-
-def large() -> Part:
-    """Classes so nearly normal that only a large sample shows the bias of smoothing."""
-    shapes: dict[str, Population] = {
-        "Gaussian Δ=2 p=2": normal(2, 2),
-        "t10 Δ=2 p=2": heavy(2, 2, 10),
-        "t20 Δ=1.5 p=2": heavy(1.5, 2, 20),
-        "log-normal σ=0.15 Δ=2 p=2": skewed(2, 2, 0.15),
-    }
-    cells = [cell(name, own, (n, n)) for name, own in shapes.items() for n in (300, 1000)]
-    options = {**DEFAULT, "estimators": ["blended", "632+"], "n_test": 100_000}
-    return cells, {**options, "n_resamples": 100, "n_trials": 1000}
 
 
 def canonical(population: mc.Gaussian) -> mc.Gaussian:
@@ -91,13 +77,8 @@ def canonical(population: mc.Gaussian) -> mc.Gaussian:
 PARTS: dict[str, Callable[[], Part]] = {
     "reporting": lambda: (
         reporting(),
-        {**DEFAULT, "confidence_level": [0.8, 0.9, 0.95, 0.99], "n_trials": 2000},
+        {**DEFAULT, "confidence_level": [0.8, 0.9, 0.95, 0.99], "n_trials": 1000},
     ),
-    "development": lambda: (
-        development() + stress(),
-        {**DEFAULT, "estimators": ["blended", "632+"], "n_resamples": 400, "n_trials": 500},
-    ),
-    "large": large,
     "mangku": mangku,
     "percentiles": percentiles,
     "published": published,
@@ -115,7 +96,7 @@ def run(part: str, n_jobs: int) -> None:
             rng=number,
             n_jobs=n_jobs,
         )
-        errors.append(study.table)
+        errors.append(study.table.query("estimator != 'apparent'"))  # A study must name one.
         intervals.append(study.intervals)
         print(f"{part} {number + 1}/{len(cells)}: {name}", flush=True)
     RESULTS.mkdir(exist_ok=True)

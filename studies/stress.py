@@ -1,4 +1,4 @@
-"""Harder development settings. The default was tuned on them; they were not fixed beforehand."""
+"""Harder development settings. The default was chosen on them; they were not fixed beforehand."""
 
 import numpy as np
 from grids import NEAREST, Cell, cell, gaussian

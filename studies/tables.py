@@ -43,27 +43,6 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def summary() -> str:
-    def column(part: str) -> list[str]:
-        ratio = relative(wide(part, "errors", "rmse"), "632+")["blended"]
-        coverage, width = (wide(part, "intervals", name) for name in ("coverage", "width"))
-        return [
-            f"{geometric_mean(ratio):.3f}",
-            f"{ratio.max():.3f}",
-            f"{coverage[OURS].min():.1%}",
-            f"{relative(width, WILSON_LOO)[OURS].mean():.3f}",
-        ]
-
-    names = [
-        "RMSE against `632+`, geometric mean",
-        "The same in the worst setting",
-        "Coverage of the 95% interval in the worst setting",
-        "Its width against `wilson` on `loo`, mean",
-    ]
-    rows = zip(names, column("reporting"), column("development"), strict=True)
-    return markdown(["", "50 test settings", "113 tuning settings"], rows)
-
-
 def accuracy(part: str, base: str) -> str:
     ratios, bias = relative(wide(part, "errors", "rmse"), base), wide(part, "errors", "bias")
     rows = [
@@ -90,7 +69,10 @@ def levels() -> str:
 
 
 def published() -> str:
-    coverage, width = (wide("published", "intervals", x) for x in ("coverage", "width"))
+    coverage, width = (
+        wide("reporting", "intervals", x)[[OURS]].join(wide("published", "intervals", x))
+        for x in ("coverage", "width")
+    )
     rows = [
         [
             f"`{str(name).partition(':')[0]}`",
@@ -142,7 +124,6 @@ def _strips(ax: Axes, columns: Mapping[str, pd.Series], reference: float) -> Non
 
 
 TABLES = {
-    "summary": summary,
     "estimators": lambda: accuracy("reporting", "632+"),
     "levels": levels,
     "mangku": lambda: accuracy("mangku", "632"),

@@ -1,4 +1,4 @@
-"""docs/choosing.md says what studies/results holds, and the code still gives those results."""
+"""The pages say what studies/results holds, and the code still gives those results."""
 
 import subprocess
 import sys
@@ -12,13 +12,14 @@ ROOT = Path(__file__).parents[1]
 FIRST_SETTING = """
 import sys
 from pathlib import Path
-import run, tables
+import coverage_tables, run, tables
 
 folder = run.CHECKPOINTS = run.RESULTS = Path(sys.argv[1])
-cells, options = run.PARTS["development"]()
-run.PARTS["development"] = lambda: (cells[:1], options)
-run.run("development", n_jobs=1)
+cells, options = run.PARTS["reporting"]()
+run.PARTS["reporting"] = lambda: (cells[:1], options)
+run.run("reporting", n_jobs=1)
 (folder / "choosing.md").write_text(tables.page(), "utf-8")
+(folder / "coverage.md").write_text(coverage_tables.page(), "utf-8")
 """
 
 
@@ -29,19 +30,17 @@ def fresh(tmp_path_factory):
     return folder
 
 
-def test_the_page_s_tables_are_those_of_the_results(fresh):
-    page = (ROOT / "docs" / "choosing.md").read_text("utf-8")
-    assert "-->\n| " in page
-    assert (fresh / "choosing.md").read_text("utf-8") == page
-
-
-@pytest.mark.parametrize("name", ["development_errors.csv", "development_intervals.csv"])
-def test_a_setting_gives_its_recorded_results(fresh, name):
-    found, recorded = pd.read_csv(fresh / name), pd.read_csv(ROOT / "studies" / "results" / name)
-    assert len(found) >= 2
-    pd.testing.assert_frame_equal(
-        found.drop(columns="sizes"),
-        recorded.head(len(found)).drop(columns="sizes"),
-        rtol=1e-3,
-        check_dtype=False,
-    )
+def test_the_pages_have_the_results_and_a_setting_still_gives_them(fresh):
+    for name in ("choosing.md", "coverage.md"):
+        page = (ROOT / "docs" / name).read_text("utf-8")
+        assert "-->\n| " in page
+        assert (fresh / name).read_text("utf-8") == page
+    for name in ("reporting_errors.csv", "reporting_intervals.csv"):
+        found, recorded = (pd.read_csv(at / name) for at in (fresh, ROOT / "studies" / "results"))
+        assert len(found) >= 2
+        pd.testing.assert_frame_equal(
+            found.drop(columns="sizes"),
+            recorded.head(len(found)).drop(columns="sizes"),
+            rtol=1e-3,
+            check_dtype=False,
+        )

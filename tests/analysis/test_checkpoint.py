@@ -1,9 +1,11 @@
 import json
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 from unittest.mock import patch
 
 import joblib
@@ -16,6 +18,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 import misclass as mc
 from misclass.analysis.marks import _Hasher, mark_in_format_1, rule_mark
+from misclass.analysis.trials import Protocol
 
 NORMAL = mc.Gaussian.from_distance(2.0, 2)
 OPTIONS = {"sizes": (6, 6), "estimators": ["apparent"], "intervals": [], "n_trials": 50, "rng": 4}
@@ -150,3 +153,12 @@ def test_rules_that_differ_in_any_option_have_different_marks():
     ]
     assert len(set(map(rule_mark, rules))) == len(rules)
     assert rule_mark(mc.TopK(2.0, mc.LDA(missing="raise"))) == rule_mark(mc.TopK(2, mc.LDA()))
+
+
+def test_a_checkpoint_of_format_2_opens_whole(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("checkpoint_format_2"), tmp_path / "study")
+    stored = json.loads((folder / "trials-0-0-3.json").read_text(encoding="utf-8"))
+    options = {"estimators": "blended", "n_trials": 3, "n_resamples": 32, "checkpoint": folder}
+    with patch.object(Protocol, "run", side_effect=AssertionError("a trial was run again")):
+        study = mc.simulate(mc.Gaussian.from_distance(2.0, 3), (15, 15), rule=mc.PCA(2), **options)
+    assert study.trials["estimate"].tolist() == [trial[2][0] for trial in stored]

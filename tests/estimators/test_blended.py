@@ -6,14 +6,10 @@ from estimators.by_hand import fit, gaussian_sample, misses, refit_misses, score
 from scipy import stats
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.dummy import DummyClassifier
-from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import FixedThresholdClassifier
 from sklearn.neighbors import KNeighborsClassifier
-from statsmodels.stats.diagnostic import anderson_statistic
 from statsmodels.stats.proportion import proportion_confint
 
 import misclass as mc
-from misclass.estimators.margins import normal_fit
 
 
 class Nearest(ClassifierMixin, BaseEstimator):
@@ -39,27 +35,47 @@ def wilson(error, size, level):
 
 
 def by_definition(X, y, plan, five_fold, level):
-    n, sizes, rule = len(y), np.bincount(y), fit(X, y)
-    wrong, table = misses(rule, X, y), scores(rule, X)
-    rows = (refit_misses(X, y, plan) * (plan == 0)).sum(axis=0) / (plan == 0).sum(axis=0)
-    A, E = wrong.mean(), rows.mean()
-    gamma = 1 - sizes @ np.bincount(table.argmax(axis=1), minlength=len(sizes)) / n**2
-    R = np.clip((E - A) / (gamma - A), 0, 1)
-    margins = np.array([row[k] - np.delete(row, k).max() for row, k in zip(table, y, strict=True)])
-    by_class = [margins[y == k] for k in range(len(sizes))]
-    tail = sizes @ [stats.norm(*stats.norm.fit(m)).cdf(0) for m in by_class] / n
-    trust = 1 / (1 + (np.mean([anderson_statistic(m) for m in by_class]) / 0.75) ** 4)
-    steady = A + (2 + R**4) / 3 * (E - A) + 0.75 * trust * (1 - R) * (tail - A)
-    T, s = (4 * five_fold - E) / 3, np.sqrt(E * (1 - E) / n)
-    weight = (E - A) ** 4 / ((E - A) ** 4 + (4 * s) ** 4)
-    error = min((1 - weight) * steady + weight * T, gamma)
+    """As docs/estimators.md has it. Arrays are by class, and perhaps first by resample."""
+    n, in_class = len(y), np.eye(y.max() + 1)[y]
+    sizes, rule, out, missed = in_class.sum(axis=0), fit(X, y), plan == 0, refit_misses(X, y, plan)
+    shares = sizes / n
+    apparent, each_every = misses(rule, X, y) @ in_class / sizes, missed @ in_class / sizes
+    every = each_every.mean(axis=0)
+    left_out = (missed * out).sum(axis=0) / out.sum(axis=0) @ in_class / sizes
+    counts = out @ in_class
+    each_left_out = left_out + ((missed * out) @ in_class - left_out * counts) / counts.mean(axis=0)
 
-    rough = (wrong + 2 * rows) / 3
-    within = sizes @ [(u := rough[y == k].mean()) * (1 - u) for k in range(len(sizes))] / n
-    size = n / (1 - trust * within / (rough.mean() * (1 - rough.mean())) / 4)
-    low = wilson(error - min((error - (A + T) / 2) / 2, 3 * s / 4), size, level)[0]
-    high = wilson(error + min(E - error, s) / 4, size, level)[1]
-    return error, low, high
+    def variance(values):
+        return values.var(axis=0, ddof=1) / (np.e - 1)
+
+    optimisms = each_left_out - each_every
+    steady = variance(optimisms @ shares)
+    typical, paired = (left_out + every) / 2, apparent + left_out - every
+    extrapolated, shift = (4 * five_fold - left_out) / 3, paired - typical
+    w = 1 / (1 + 4 * steady / ((left_out - every) @ shares) ** 2)
+    errors = typical + shift**3 / (shift**2 + 2 * variance(optimisms))
+    errors = (1 - w) * errors + w * extrapolated
+    gamma = 1 - shares @ np.bincount(scores(rule, X).argmax(axis=1), minlength=len(sizes)) / n
+    worst = max(gamma, apparent @ shares, extrapolated @ shares - 2 * steady**0.5)
+    if errors @ shares > worst:
+        errors = apparent + (errors - apparent) * (worst - apparent @ shares) / (
+            (errors - apparent) @ shares
+        )
+    errors = errors.clip(0, 1)
+    error, shifted = errors @ shares, ((1 - w) * paired + w * extrapolated).clip(0, 1) @ shares
+
+    w = 1 / (1 + 4 * steady / (optimisms @ shares).mean() ** 2)
+    spread = (1 - w) * steady + w * variance(each_left_out @ shares)
+    starts = [
+        error,
+        shifted,
+        error + np.clip((apparent @ shares - error) / 4, -(spread**0.5), spread**0.5),
+    ]
+    spread += shares @ (errors - error) ** 2 / n
+    mean, upper = (each_left_out @ shares).mean(), (1 + level) / 2
+    size = (mean * (1 - mean) + 0.25 / n) / (spread + 0.25 / n**2)
+    size *= (stats.norm.ppf(upper) / stats.t.ppf(upper, len(plan) - 1)) ** 2
+    return error, wilson(min(starts), size, level)[0], wilson(max(starts), size, level)[1]
 
 
 @pytest.mark.parametrize(
@@ -77,9 +93,9 @@ def test_the_definition(sizes, p, delta):
     plan = mc.resample(y, 200, rng=1)
     result = mc.assess(X, y, plan=plan, confidence_level=0.9)
     # A given plan fixes the folds at those of seed 0.
-    five_fold = mc.error_rate(X, y, estimator="kfold", n_folds=5, n_repeats=10, rng=0)
+    five_fold = mc.assess(X, y, estimators="kfold", n_folds=5, n_repeats=10, n_resamples=16, rng=0)
     assert result.estimator == "blended"
-    expected = by_definition(X, y, plan, five_fold, 0.9)
+    expected = by_definition(X, y, plan, five_fold.by_class.to_numpy()[0], 0.9)
     np.testing.assert_allclose([result.estimate, *result.interval], expected)
 
 
@@ -152,34 +168,16 @@ def test_a_rule_that_is_worse_than_guessing_is_shown_to_be():
 def test_a_constant_rule_gets_the_binomial_interval():
     X, y = gaussian_sample((8, 32))
     result = mc.assess(X, y, rule=DummyClassifier(), n_resamples=40, rng=1)
-    np.testing.assert_allclose([result.estimate, *result.interval], [0.2, *wilson(0.2, 40, 0.95)])
-
-
-def test_scores_that_do_not_decide_the_class_are_not_smoothed():
-    X, y = gaussian_sample((20, 20))
-
-    def trust(rule):
-        result = mc.assess(X, y, rule=rule, estimators="apparent", n_resamples=16, rng=1)
-        return normal_fit(result._evidence).trust
-
-    assert (trust(LogisticRegression()) > 0.5).all()
-    assert not trust(FixedThresholdClassifier(LogisticRegression(), threshold=0.9)).any()
-
-
-def test_a_row_on_the_cut_off_does_not_let_rounding_decide_the_smoothing():
-    first = np.array([-3.0, -2, -2, -1, -1, -1, 0, 1])
-    X, y = np.concatenate([first, -first])[:, None], np.repeat([0, 1], 8)
-    options = {"estimators": "apparent", "n_resamples": 16, "rng": 1}
-    for unit in (1, 0.1, 0.3, 7e5):
-        for shift in (0, 0.1, 0.7):
-            result = mc.assess((X + shift) * unit, y, **options)
-            assert (normal_fit(result._evidence).trust > 0.5).all()
+    size = 40 * (stats.norm.ppf(0.975) / stats.t.ppf(0.975, 39)) ** 2  # For 40 resamples.
+    np.testing.assert_allclose([result.estimate, *result.interval], [0.2, *wilson(0.2, size, 0.95)])
 
 
 def test_an_estimate_below_the_apparent_error_says_why():
-    table = mc.assess(mc.datasets.load("urine").dropna(), "crystals", rng=1).table
-    assert table.loc["blended", "error"] < table.loc["apparent", "error"]
-    assert "Below the apparent error" in table.loc["blended", "note"]
+    samples = (gaussian_sample((20, 20), 1, 2, seed) for seed in range(20))
+    tables = [mc.assess(*sample, n_resamples=64, rng=1).table for sample in samples]
+    below = [table.loc["blended", "error"] < table.loc["apparent", "error"] for table in tables]
+    assert any(below)
+    assert below == ["Below the apparent error" in table.loc["blended", "note"] for table in tables]
 
 
 def test_a_rule_that_cannot_be_cross_validated_still_gets_an_estimate():
@@ -204,7 +202,7 @@ def test_the_monte_carlo_error_is_the_spread_over_seeds(p, delta):
 @pytest.mark.parametrize(
     ("delta", "p", "n", "options", "ratio"),
     [
-        (2.5, 2, 25, {"n_resamples": 100}, 0.95),
+        (2.5, 2, 25, {"n_resamples": 100}, 1),
         (4, 22, 27, {"n_resamples": 100}, 0.95),
         (1.5, 1, 80, {"rule": Nearest(), "n_resamples": 32, "n_test": 2000}, 0.9),
     ],

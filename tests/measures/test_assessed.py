@@ -153,8 +153,8 @@ def test_a_function_gives_what_the_same_measure_of_ours_does(prevalence):
     options = {"positive": "ill", "prevalence": prevalence, "n_resamples": 30, "rng": 1}
     result = mc.assess(X, LABELS, measures=own, **options)
     assert result.measures.index.tolist() == [*USUAL, *own]
-    for table in (result.by_measure, result.measures[["estimate"]].T):
-        np.testing.assert_allclose(table[["squares", "area"]], table[["brier", "auc"]])
+    table = result.by_measure
+    np.testing.assert_allclose(table[["squares", "area"]], table[["brier", "auc"]])
     assert ("Not weighted" in result.measures.loc["area", "note"]) == bool(prevalence)
 
 

@@ -8,8 +8,8 @@ from sklearn.neighbors import KNeighborsClassifier
 
 import misclass as mc
 from misclass import rbridge
-from misclass.estimators import blended, out_of_bag, percentiles
-from misclass.estimators.measures import blend
+from misclass.estimators import limits, out_of_bag, percentiles
+from misclass.estimators.blend import formula
 from misclass.rules.gaussian.recipe import Recipe
 
 pytestmark = pytest.mark.filterwarnings(
@@ -108,12 +108,12 @@ def misweigh(monkeypatch):
     monkeypatch.setattr(out_of_bag, "WEIGHT", 0.6321)
 
 
-def oversmooth(monkeypatch):
-    monkeypatch.setattr(blended, "_SMOOTHING", 0.76)
+def overshrink(monkeypatch):
+    monkeypatch.setattr(formula, "SHIFT_AT", 2.1)
 
 
 def narrow_the_measures(monkeypatch):
-    monkeypatch.setattr(blend, "_LEFT_OUT", 0.36)
+    monkeypatch.setattr(limits, "ONE_MORE_ROW", 0.24)
 
 
 def drop_acceleration(monkeypatch):
@@ -129,7 +129,7 @@ def nudge_the_fit(monkeypatch):
     ("spoil", "quantity"),
     [
         (misweigh, "^632 "),
-        (oversmooth, "^blended"),
+        (overshrink, "^blended"),
         (narrow_the_measures, "^auc, low"),
         (drop_acceleration, "^bca of D"),
         (nudge_the_fit, "^posteriors"),

@@ -10,12 +10,26 @@ import pytest
 from release import calls, interface
 from release.calls import STUDIES
 
+import misclass as mc
 from misclass.analysis.trials import Protocol
 
 HERE = Path(__file__).parent
 RELEASES = [path.parent for path in sorted(HERE.glob("*/results.json"))]
-# The intervals of differences were made narrower on purpose. docs/departures.md says so.
-NEW_METHODS = {"ac6760e": r"/differences/\d+/interval/[01]"}
+# The default estimate and its intervals were corrected, as docs/departures.md says. These are the
+# paths of their numbers: in any assessment, and in each of the other calls.
+_OF_A_RULE = r"(error|interval|mc_se|measure|by_class|by_pattern)(/.*)?"
+_OF_ASSESSMENT = (
+    r"(/\d)?/(estimate\w*|interval|widened|table/blended|measures/\w+/(estimate|interval))(/.*)?"
+)
+CORRECTED = {
+    "a comparison": rf"/table/[^/]+/{_OF_A_RULE}|/differences/.*",
+    "a study": r"/(table/[135]|intervals/\d)/(?!true_error|n_).*",
+    "a study of steps": r"/(measures|intervals)/\d/(?!true_|n_).*",
+    "a study in the shell": r"/intervals/0/(?!true_|n_).*",
+    "later questions": r"/by class/.*",
+    "a tested model": r"/1/measures/(balanced_error|kappa|calibration_intercept)/interval/.",
+    "rules in the shell": rf"/\d+/(0/blended/.*|1/.)|/10/0/[^/]+/{_OF_A_RULE}",
+}
 pytestmark = pytest.mark.filterwarnings("ignore::misclass.DataWarning")
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
@@ -24,8 +38,9 @@ def pinned(release, part):
     return json.loads((release / f"{part}.json").read_text(encoding="utf-8"))
 
 
-def assert_same_numbers(result, release, name):
-    changed = NEW_METHODS.get(release.name, "none")
+def assert_same_numbers(result, release, name, stored=False):
+    """What a release `stored` keeps even those of its numbers that were corrected since."""
+    changed = "none" if stored else CORRECTED.get(name, _OF_ASSESSMENT)
     numbers = pinned(release, "results")[name].items()
     expected = {path: value for path, value in numbers if not re.fullmatch(changed, path)}
     found = calls.numbers(result)
@@ -85,7 +100,7 @@ every_checkpoint = pytest.mark.parametrize(
 def test_a_checkpoint_opens_whole(checkpoint, tmp_path):
     folder, (name, study) = shutil.copytree(checkpoint, tmp_path / "a"), STUDIES[checkpoint.name]
     with patch.object(Protocol, "run", side_effect=AssertionError("a trial was run again")):
-        assert_same_numbers(study(checkpoint=folder), checkpoint.parent, name)
+        assert_same_numbers(study(checkpoint=folder), checkpoint.parent, name, stored=True)
 
 
 @every_checkpoint
@@ -94,3 +109,18 @@ def test_an_unfinished_checkpoint_goes_on_to_the_same_result(checkpoint, tmp_pat
     for batch in folder.glob("trials-*-0-*.json"):
         batch.unlink()
     assert_same_numbers(study(checkpoint=folder), checkpoint.parent, name)
+
+
+@every_release
+def test_a_checkpoint_says_if_its_trials_mix_the_two_forms_of_the_default(release, tmp_path):
+    folder = shutil.copytree(release / "checkpoint", tmp_path / "old")
+    assert "66 of the 66 trials come from" in calls.study(checkpoint=folder).notes[-1]
+    (folder / "trials-0-20-22.json").unlink()
+    for _ in range(2):  # The second time, the new trials are read from the folder too.
+        with pytest.warns(mc.DataWarning, match="64 of the 66 trials .* mix the two forms"):
+            calls.study(checkpoint=folder)
+
+
+def test_a_checkpoint_of_this_release_has_nothing_to_say_of_the_default(tmp_path):
+    for _ in range(2):
+        assert not any("form" in note for note in calls.study(checkpoint=tmp_path).notes)

@@ -32,6 +32,9 @@ from misclass.report.phrases import left_out_sentence
 from misclass.steps.threshold import positive_among
 from misclass.theory.checks import proportion
 
+# Leave-one-out takes a time that grows as n², and on more rows than this tells nothing new.
+_MOST_LEFT_OUT_AT_ONCE = 2000
+
 
 def assess(
     data: Any,
@@ -89,6 +92,8 @@ def assess(
     estimators : names or "all", optional
         The rows of the table; by default a short set that suits the rule. "all" lists those that
         do not apply with the reason. The headline estimate is the same whichever are named.
+        With over 2,000 rows or groups, the default set's "loo" is not in the reports, and is
+        computed only when a table of the estimators, or `to_dict`, is read.
     n_resamples : int
     sampling : "stratified" or "unstratified"
         Resample within each class (and within its complete and incomplete rows), or from all rows.
@@ -138,13 +143,15 @@ def assess(
     named = [] if estimators is None or everything else estimator_names(estimators)
     options = Options.among(locals(), positive=positive_among([rule], positive))
     evidence, reason = gather(data, target, rule, options, groups, coding)
-    forecast([evidence], folds=True, leave_one_out=not named or "loo" in named)
+    is_long = not (named or everything) and evidence.scheme().n_units > _MOST_LEFT_OUT_AT_ONCE
+    forecast([evidence], folds=True, leave_one_out="loo" in named or not (named or is_long))
     for name in named:
         with refusing(f"'{name}'"):
             evaluate(evidence, name)
     headline, method, caveat = _headline(evidence, named, level)
     names = named or (list(ESTIMATORS) if everything else usual_estimators(evidence))
-    estimates = {name: evaluate_or_explain(evidence, name) for name in names}
+    later = {"loo"} - {headline} if is_long else set()
+    estimates = {n: None if n in later else evaluate_or_explain(evidence, n) for n in names}
     result = Assessment(evidence, estimates, headline, method, level, reason, caveat)
     evidence.warn()
     return result

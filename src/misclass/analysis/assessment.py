@@ -17,7 +17,7 @@ from misclass.analysis.record import assessment_record, plain, positive_class
 from misclass.analysis.result import Plots, Result
 from misclass.data.definitions import definitions
 from misclass.estimators.assumptions import Check, checks
-from misclass.estimators.catalogue import ESTIMATORS, asking, evaluate
+from misclass.estimators.catalogue import ESTIMATORS, asking, evaluate, evaluate_or_explain
 from misclass.estimators.counting import confusion
 from misclass.estimators.estimate import Estimate
 from misclass.estimators.evidence import Evidence
@@ -55,7 +55,8 @@ class Assessment(Result):
     """
 
     _evidence: Evidence
-    _estimates: Mapping[str, Estimate]
+    _computed: Mapping[str, Estimate | None]
+    """None for an estimator that is left until it is read."""
     estimator: str
     """The name of the estimator behind `estimate`."""
     _method: str
@@ -71,6 +72,14 @@ class Assessment(Result):
         ]
         # Later calls may add to these, so keep them as they stand now.
         vars(self).update(_notes=tuple(self._evidence.notes), _failed=self._evidence.n_failed)
+
+    @cached_property
+    def _estimates(self) -> dict[str, Estimate]:
+        with asking(self._evidence, "The table of estimators"):
+            return {
+                name: estimate or evaluate_or_explain(self._evidence, name)
+                for name, estimate in self._computed.items()
+            }
 
     @property
     def estimate(self) -> float:
@@ -287,9 +296,16 @@ class Assessment(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The results as plain values for JSON, with a `format` version. NaN becomes None."""
-        tables = self.model._tables_record(_IN_REPORTS)
+        return self._record(self._estimates, by_estimator=True)
+
+    def _shown(self, in_full: bool) -> dict[str, Any]:
+        computed = {name: each for name, each in self._computed.items() if each is not None}
+        return self._record(computed, by_estimator=in_full)
+
+    def _record(self, estimates: Mapping[str, Estimate], by_estimator: bool) -> dict[str, Any]:
+        tables, facts = self.model._tables_record(_IN_REPORTS), (self._reason, self.notes)
         return assessment_record(
-            self._evidence, self._estimates, self._headline, self._reason, self.notes, self.n_failed
+            self._evidence, estimates, self._headline, *facts, self.n_failed, by_estimator
         ) | {
             "caveat": self._caveat,
             "tables": plain(tables),
@@ -324,7 +340,7 @@ class Assessment(Result):
     def _plots(self, estimator: str | None = None) -> Plots:
         from misclass.analysis.drawings import assessment_plots
 
-        return assessment_plots(self._evidence, self.to_dict, estimator)
+        return assessment_plots(self._evidence, lambda: self._shown(in_full=False), estimator)
 
     def _reported_plots(self) -> list[str]:
         from misclass.analysis.model_drawings import has_drawing

@@ -21,7 +21,7 @@ from misclass.analysis.trials import Protocol, Trial
 from misclass.data.writing import write_atomically
 
 FORMAT = 2
-"""Format 1 differs only in how it knows a rule."""
+"""Format 1 differs in how it knows a rule, and its trials do not say which default they had."""
 _VERSION = "misclass version"
 _PICKLE, _LATER_PICKLE = 4, 5  # Release 0.1.0 took Python's default, which became 5 in 3.14.
 

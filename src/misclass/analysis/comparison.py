@@ -11,6 +11,7 @@ from misclass._errors import listed
 from misclass.analysis.record import heading, headline_record, plain, setting_record
 from misclass.analysis.result import Plots, Recorded, entry
 from misclass.estimators import intervals
+from misclass.estimators.blend.interval import difference
 from misclass.estimators.catalogue import evaluate, refusing
 from misclass.estimators.measures.default import default_estimate, family
 from misclass.estimators.paired import Member, Panel
@@ -127,11 +128,11 @@ def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> di
         }
     differences = []
     for first, second in combinations(table, 2):
-        gap = table[second]["measure"]["estimate"] - table[first]["measure"]["estimate"]
         with refusing(f"The difference in {measure.title}"):
-            half, most = panel.half_width(first, second, level), np.ptp(measure.range)
-        paired = max(gap - half, -most), min(gap + half, most)
-        differences.append({"rule": second, "versus": first, "difference": gap, "interval": paired})
+            gap, *limits, _ = difference(
+                panel.members[second], panel.members[first], measure, level
+            )
+        differences.append({"rule": second, "versus": first, "difference": gap, "interval": limits})
     record = {
         **heading("comparison"),
         **setting_record(panel.first, panel.sample),

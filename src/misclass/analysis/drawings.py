@@ -13,7 +13,7 @@ from misclass.estimators.catalogue import ESTIMATORS, asking, evaluate
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.intervals import interval
 from misclass.estimators.margins import margins
-from misclass.estimators.measures.basics import on_sample
+from misclass.estimators.measure_values import on_sample
 from misclass.estimators.measures.curves import Curves
 from misclass.estimators.percentiles import replicates
 from misclass.estimators.selection import selection_shares

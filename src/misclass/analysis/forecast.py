@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from misclass._spelling import option
 from misclass.engine.progress import announce, in_words
-from misclass.estimators.blended import fold_options
+from misclass.estimators.blend.folds import fold_options
 from misclass.estimators.evidence import Evidence
 
 _WORTH_SAYING = 60  # Seconds.

@@ -10,8 +10,8 @@ from misclass._errors import DataError
 from misclass.analysis.new_rows import NewRows
 from misclass.estimators.catalogue import refusing
 from misclass.estimators.estimate import NotApplicable
+from misclass.estimators.measure_values import require_output
 from misclass.estimators.measures import curves
-from misclass.estimators.measures.basics import require_output
 from misclass.measures.measure import Outcomes
 from misclass.report.blocks import Record
 from misclass.report.plots import curves as curve_plots

@@ -103,15 +103,15 @@ def measure_record(evidence: Evidence, measure: Measure, headline: Headline) -> 
     }
 
 
-def _measures_record(evidence: Evidence, headline: Headline, with_kfold: bool) -> dict[str, Any]:
+def _measures_record(
+    evidence: Evidence, headline: Headline, estimators: tuple[str, ...]
+) -> dict[str, Any]:
     records = {}
     for measure in evidence.settings.measures:
-        names = tuple(NAMED) if with_kfold else default.ON_THE_BOOTSTRAP
-        values, note = default.by_estimator(evidence, measure, names)
-        records[measure.name] = measure_record(evidence, measure, headline) | {
-            "by_estimator": values,
-            "by_estimator_note": note,
-        }
+        records[measure.name] = measure_record(evidence, measure, headline)
+        if estimators:
+            values, note = default.by_estimator(evidence, measure, estimators)
+            records[measure.name] |= {"by_estimator": values, "by_estimator_note": note}
     return records
 
 
@@ -149,8 +149,13 @@ def assessment_record(
     reason: str,
     notes: tuple[str, ...],
     n_failed: int,
+    by_estimator: bool,
 ) -> dict[str, Any]:
-    """`reason` tells why the rule was chosen, if the user gave none."""
+    """`reason` tells why the rule was chosen, if the user gave none.
+
+    `by_estimator` adds the published estimates of every measure, which may take further refits.
+    """
+    published = tuple(NAMED) if "kfold" in estimates else default.ON_THE_BOOTSTRAP
     (estimator, method, level), scopes = headline, evidence.scopes
     estimate = evaluate(evidence, estimator)
     left_one_out = "loo" in estimates and not isnan(estimates["loo"].error)
@@ -168,9 +173,9 @@ def assessment_record(
         "estimate_by_class": estimate.errors[scopes.classes],
         "estimate_by_pattern": estimate.errors[scopes.patterns],
         "rule": rule_record(evidence.refitter, reason),
-        "measures": _measures_record(evidence, headline, "kfold" in estimates),
+        "measures": _measures_record(evidence, headline, published if by_estimator else ()),
         "n_failed": n_failed,
-        "widened": evidence.refitter.selects,
+        "widened": False,  # Earlier releases gave selection an allowance of its own.
         "n_separated": events.get("separated", 0),
         "selection": selection_shares(evidence).to_dict() if chooses else None,
         "table": {

@@ -40,11 +40,11 @@ class Result(ABC):
 
     def summary(self) -> str:
         """The findings as plain text, which is also how the result prints."""
-        return as_text(self._document().summary())
+        return as_text(self._document(in_full=False).summary())
 
     def methods(self) -> str:
         """A paragraph for a paper, and then its references, each on one line."""
-        paragraph, references = self._document().paragraph()
+        paragraph, references = self._document(in_full=False).paragraph()
         return "\n".join(map(visible, [paragraph, "", *references])).rstrip()
 
     def to_json(self, path: AnyPath | None = None) -> str | None:
@@ -71,10 +71,14 @@ class Result(ABC):
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return as_fragment(self._document().summary())
+        return as_fragment(self._document(in_full=False).summary())
 
-    def _document(self) -> Document:
-        return Document(self.to_dict())
+    def _shown(self, in_full: bool) -> dict[str, Any]:
+        """The record, which may lack what is slow to compute and what the report would not show."""
+        return self.to_dict()
+
+    def _document(self, in_full: bool = True) -> Document:
+        return Document(self._shown(in_full))
 
     @staticmethod
     def _plot(plots: Plots, kind: str, ax: "Axes | None") -> "Axes":

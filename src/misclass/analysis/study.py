@@ -12,7 +12,7 @@ from misclass._errors import DataError
 from misclass.analysis.record import heading, plain
 from misclass.analysis.result import Plots, Recorded, entry
 from misclass.analysis.scenario import Scenario
-from misclass.analysis.trials import Protocol, Trial
+from misclass.analysis.trials import DEFAULT, Protocol, Trial
 from misclass.estimators.measures.default import ON_THE_BOOTSTRAP
 
 if TYPE_CHECKING:
@@ -149,6 +149,8 @@ def study_of(
             intervals.append({**setting, **labels, **figures, **_counts(wanted.name, trials, kept)})
         where = f"{', '.join(scenario.names)}: " if len(scenarios) > 1 else ""
         notes += [where + note for note in (*_losses(trials), *_failed_resamples(trials))]
+    if protocol.has_default:
+        notes += _earlier_default([trial for trials in by_scenario for trial in trials])
     record = {
         **heading("study"),
         **options,
@@ -237,6 +239,17 @@ def _counts(name: str, trials: list[Trial], kept: Any) -> dict[str, Any]:
     reasons = (f"It {t.reasons[name]}" if name in t.reasons else t.reasons.get("") for t in trials)
     note = "" if kept.all() else next(filter(None, reasons), "")
     return {"n_trials": kept.sum(), "n_failed": (~kept).sum(), "note": note}
+
+
+def _earlier_default(trials: list[Trial]) -> list[str]:
+    if not (count := sum(trial.default != DEFAULT for trial in trials)):
+        return []
+    whose = "are those of that form" if count == len(trials) else "mix the two forms"
+    return [
+        f"{count:,} of the {len(trials):,} trials come from a checkpoint of an earlier release, "
+        f"whose default estimate and interval had another form. The default's figures {whose}. "
+        "To have every trial run with the present one, name a new folder."
+    ]
 
 
 def _failed_resamples(trials: list[Trial]) -> list[str]:

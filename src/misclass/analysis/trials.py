@@ -16,6 +16,9 @@ from misclass.estimators.intervals import HEADLINE_ESTIMATOR, HEADLINE_INTERVAL,
 from misclass.estimators.measures.default import ON_THE_BOOTSTRAP, by_estimator, default_estimate
 from misclass.measures.measure import Measure
 
+DEFAULT = 2
+"""Raise it with any change to the default estimate or interval that moves their numbers."""
+
 
 class Trial(NamedTuple):
     """Plain values, as a checkpoint keeps them. NaN marks what could not be computed."""
@@ -35,6 +38,8 @@ class Trial(NamedTuple):
     """The bootstrap resamples that could not be fitted."""
     failure: str = ""
     """What `assess` would have said of them."""
+    default: int = 1
+    """Which form of the default estimate and interval it had. The first did not store this."""
 
 
 class WantedInterval(NamedTuple):
@@ -56,6 +61,12 @@ class Protocol:
     intervals: tuple[WantedInterval, ...]
     levels: tuple[float, ...] = ()
     """Those of the measures' intervals. Empty if no measure is wanted."""
+
+    @property
+    def has_default(self) -> bool:
+        """Whether any of its figures comes from the default estimate."""
+        named = {*self.estimators, *(wanted.estimator for wanted in self.intervals)}
+        return HEADLINE_ESTIMATOR in named or bool(self.levels)
 
     def draw(self, scenario: Scenario, number: int) -> tuple[Draw, int]:
         """A trial's rows, and the seed of its resamples."""
@@ -82,7 +93,7 @@ class Protocol:
             complete_only = traits_or_default(scenario.rule).drops_rows
             truth = scenario.truth(evidence, draw, complete_only)
         except DataError as error:
-            return Trial(np.nan, False, estimates, ends, {"": str(error)}, "")
+            return Trial(np.nan, False, estimates, ends, {"": str(error)}, "", default=DEFAULT)
         reasons: dict[str, Any] = {}
         for place, name in enumerate(self.estimators):
             try:
@@ -116,6 +127,7 @@ class Protocol:
             measures,
             evidence.n_failed,
             evidence.failure,
+            DEFAULT,
         )
 
     def _measured(

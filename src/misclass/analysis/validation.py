@@ -21,7 +21,7 @@ from misclass.data.sample import Sample, take_rows
 from misclass.data.table import as_table
 from misclass.estimators.estimate import NotApplicable, joined
 from misclass.estimators.intervals import Interval
-from misclass.estimators.measures.basics import require_output
+from misclass.estimators.measure_values import require_output
 from misclass.estimators.measures.fixed_rule import N_RESAMPLES, FixedRule
 from misclass.measures.catalogue import chosen_measures, named_positive
 from misclass.measures.measure import Measure, Outcomes, of_one_fit
@@ -125,7 +125,7 @@ def validate(
         "measures": {
             measure.name: {
                 "title": measure.title,
-                "proportion": rule.counted_among(measure) is not None,
+                "proportion": rule.is_proportion(measure),
                 "estimate": estimate,
                 "interval": (low, high),
                 "note": note,

@@ -9,8 +9,8 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
-from misclass.measures.error import count_errors, count_left_out
-from misclass.measures.measure import Estimand, Measure, Outcomes
+from misclass.measures.error import count_errors, count_tables
+from misclass.measures.measure import EVERY_ROW, LEFT_OUT, Estimand, Measure, Outcomes
 from misclass.plans.plan import SECTIONS
 from misclass.rules.refitter import TUNED
 from misclass.rules.scores import Needs, Scores
@@ -48,7 +48,7 @@ class BatchTally(NamedTuple):
     valid: Bools
     reason: str
     influence: Floats | None
-    left_out_table: Ints | None
+    tables: Ints | None
     held_out: Floats | None
     events: dict[str, Ints]
     tuned: dict[str, Any]
@@ -59,8 +59,6 @@ class Measuring(NamedTuple):
 
     measures: Sequence[Measure]
     estimand: Estimand
-    table: bool = False
-    """Whether to count where the rows that were left out are sent."""
     folds: bool = False
     """Whether the batches are whole repeats of cross-validation, whose scores are to be kept."""
 
@@ -68,15 +66,24 @@ class Measuring(NamedTuple):
     def needs(self) -> Needs:
         return max((measure.needs for measure in self.measures), default=Needs.CLASSES)
 
+    @property
+    def of_tables(self) -> bool:
+        """Whether it matters where the misclassified rows are sent."""
+        return any(measure.of_table for measure in self.measures)
+
+    def unpooled(self) -> "Measuring":
+        return self._replace(measures=[measure for measure in self.measures if not measure.pooled])
+
     def of(self, scores: Scores, labels: Ints, counts: Ints) -> dict[str, Floats]:
         outcomes = Outcomes(scores, labels, np.ascontiguousarray(counts), self.estimand)
-        return {
-            measure.name: np.where(
-                scores.scored if measure.needs else scores.valid, measure.compute(outcomes), np.nan
-            )
-            for measure in self.measures
-            if not (self.folds and measure.pooled)
-        }
+        values = {}
+        for measure in self.measures:
+            if self.folds:
+                wanted = (EVERY_ROW,) if measure.of_log_odds else (LEFT_OUT, EVERY_ROW)
+                outcomes = outcomes.only(*wanted)
+            usable = scores.scored if measure.needs else scores.valid
+            values[measure.name] = np.where(usable, measure.compute(outcomes), np.nan)
+        return values
 
 
 def _held_out(scores: Scores, counts: Ints) -> Floats | None:
@@ -100,8 +107,8 @@ def tally_batch(
     if measuring is not None:
         values = measuring.of(scores, sample.y, counts)
         held_out = _held_out(scores, counts) if measuring.folds else None
-        if measuring.table:
-            table = count_left_out(scores, sample.y, counts, len(sample.classes))
+        if measuring.of_tables:
+            table = count_tables(scores, sample.y, counts, len(sample.classes))
     if class_weights is not None:
         influence = np.einsum("nb,b->n", counts, class_weights @ Sums(*by_class).out_wrong)
     events = {
@@ -165,7 +172,7 @@ class Totals:
         self._measures: list[dict[str, Floats]] = []
         self._valid: list[Bools] = []
         self._influence: Floats | None = None
-        self._left_out_table: Any = 0
+        self._tables: Any = 0
         self._held_out: list[Floats] = []
         self._events: dict[str, Ints] = {}
         self._tuned: list[dict[str, Any]] = []
@@ -183,8 +190,8 @@ class Totals:
         self._by_row[1 + section] += batch.by_row.astype(self._by_row.dtype)
         if self._influence is not None:
             self._influence[section] += batch.influence
-        if batch.left_out_table is not None:
-            self._left_out_table += batch.left_out_table
+        if batch.tables is not None:
+            self._tables += batch.tables
         if batch.held_out is not None and sum(part.size for part in self._held_out) < _SCORES_KEPT:
             self._held_out.append(batch.held_out)
         for name, count in batch.events.items():
@@ -215,7 +222,7 @@ class Totals:
             balanced,
             self._reason,
             None if self._influence is None else replicas(self._influence[:n_sections]),
-            self._left_out_table,
+            self._tables,
             np.concatenate(self._held_out, axis=2) if self._held_out else None,
             self._events,
             self._tuned,
@@ -242,8 +249,8 @@ class Tally:
     reason: str
     influence: Floats | None
     """Replicas × rows."""
-    left_out_table: Ints
-    """True classes × predicted ones, if that was asked for."""
+    tables: Ints
+    """If asked for, true classes × predicted ones: on the rows left out, and then on all rows."""
     held_out: Floats | None
     """If asked for, each row's scores in the first repeats of cross-validation."""
     events: Mapping[str, Ints]

@@ -10,7 +10,7 @@ import numpy as np
 from misclass._arrays import Bools, Floats, Ints
 from misclass._errors import DataError
 from misclass.estimators import counting, optimism, out_of_bag, parametric, posterior, smoothing
-from misclass.estimators.blended import blended
+from misclass.estimators.blend.errors import blended
 from misclass.estimators.estimate import NO_ROW_TO_TEST, Estimate, NotApplicable, joined
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.parametric_bootstrap import parametric_bootstrap

@@ -23,13 +23,18 @@ def design_effect(losses: Floats, weights: Floats, groups: Ints) -> float:
     return float(np.clip(between / (residuals @ residuals), 1, largest))
 
 
-def effective_size(evidence: Evidence, scope: int = 0) -> float:
-    """The number of independent rows that would estimate this scope's error as precisely."""
-    sample, scopes = evidence.sample, evidence.scopes
-    size = float(sample.sizes[scope - 1]) if scope else scopes.kish_size
+def kish_size(weights: Floats) -> float:
+    """The number of equally weighted rows that would be as precise, if all are independent."""
+    return float(weights.sum() ** 2 / (weights @ weights))
+
+
+def effective_size(evidence: Evidence, weights: Floats | None = None) -> float:
+    """The number of independent rows that would give an error with these weights as precisely."""
+    sample = evidence.sample
+    weights = evidence.scopes.row_weights if weights is None else weights
+    size = kish_size(weights)
     if sample.groups is None:
         return size
-    weights = scopes.row_weights * (sample.y == scope - 1 if scope else 1)
     if not evidence.has_bootstrap:
         missed = 1.0 * (evidence.left_out_classes != sample.y)
         return size / design_effect(missed, weights, sample.groups)
@@ -42,11 +47,23 @@ def effective_size(evidence: Evidence, scope: int = 0) -> float:
     return size / design_effect(losses, weights, sample.groups)
 
 
-def allowance_for_few_groups(evidence: Evidence, level: float, scope: int = 0) -> float:
-    if evidence.sample.groups is None:
+def sizes_for_prevalence(evidence: Evidence) -> Floats:
+    """The number of independent rows that would give each class's share as precisely."""
+    sample, ones = evidence.sample, np.ones(len(evidence.sample.y))
+    sizes = np.full(len(sample.classes), float(len(sample.y)))
+    if sample.groups is None:
+        return sizes
+    indicators = np.eye(len(sizes))[:, sample.y]
+    return sizes / [design_effect(in_class, ones, sample.groups) for in_class in indicators]
+
+
+def allowance_for_few_groups(evidence: Evidence, level: float, weights: Floats) -> float:
+    """Only the rows with weight count. One class costs a degree of freedom, and more cost two."""
+    sample, counted = evidence.sample, weights > 0
+    if sample.groups is None:
         return 1.0
-    has_class = evidence.sample.classes_in_groups
-    return t_allowance(has_class[:, scope - 1].sum() - 1 if scope else len(has_class) - 2, level)
+    n_means = 2 if np.ptp(sample.y[counted]) else 1
+    return t_allowance(len(np.unique(sample.groups[counted])) - n_means, level)
 
 
 def t_allowance(degrees: int, level: float) -> float:

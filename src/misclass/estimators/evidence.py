@@ -10,7 +10,7 @@ import numpy as np
 from misclass._arrays import Bools, Floats, Ints
 from misclass._errors import listed, warn
 from misclass.engine.passes import Pass, run_plan
-from misclass.engine.tally import Measuring, Tally
+from misclass.engine.tally import Measuring, Tally, Weightings
 from misclass.engine.workers import Engine
 from misclass.estimators.estimate import NotApplicable, joined
 from misclass.estimators.failures import cause_of_failures
@@ -97,11 +97,11 @@ class Evidence:
 
     @cached_property
     def measuring(self) -> Measuring | None:
-        """A measure of the classes alone is estimated from their errors, so it needs no more."""
-        wanted = self.settings.measures
-        scored = [m for m in wanted if m.of_table is None and m.needs <= self.refitter.gives]
-        table = len(self.sample.classes) > 2 and any(m.of_table for m in wanted[1:])
-        return Measuring(scored, self.estimand, table) if scored or table else None
+        """What follows from the classes' errors needs no more than those, which are always kept."""
+        n_classes, gives = len(self.sample.classes), self.refitter.gives
+        wanted = [m for m in self.settings.measures if not m.follows_from_errors(n_classes)]
+        wanted = [measure for measure in wanted if measure.needs <= gives]
+        return Measuring(wanted, self.estimand) if wanted else None
 
     @cached_property
     def apparent(self) -> Floats:
@@ -131,13 +131,29 @@ class Evidence:
         balanced = settings.balanced if balanced is None else balanced
         key = "given" if settings.counts is not None else (sampling, balanced)
         usual = key in ("given", (settings.sampling, settings.balanced))
-        run = partial(self.tally, label="Bootstrap", measuring=self.measuring if usual else None)
+        measuring = self.measuring if usual else None
+        if measuring is not None and self.refitter.refits_quickly:
+            measuring = measuring.unpooled()  # `resampled` says why.
+        run = partial(self.tally, label="Bootstrap", measuring=measuring)
         tally = self.once(key, lambda: run(self.checked(self.plan(sampling, balanced))))
         self.n_failed = max(self.n_failed, tally.n_failed)
         self.require_fits(tally.valid, tally.reason, self.plan(sampling, balanced))
         for note in self.refitter.remarks(tally.events, len(tally.valid)) if usual else ():
             self.remark(note)
         return tally
+
+    def resampled(self, measure: Measure) -> Weightings:
+        """Its values in the usual bootstrap.
+
+        Only the published estimators read those of a pooled measure, which cost more than a quick
+        rule's refits. So such a rule is fitted again for them, if they are ever asked for.
+        """
+        if measure.name in (usual := self.bootstrap().measures):
+            return usual[measure.name]
+        assert self.measuring is not None
+        rest = Measuring([m for m in self.measuring.measures if m.pooled], self.estimand)
+        again = self.once("pooled", lambda: self.tally(self.plan(), "Bootstrap", measuring=rest))
+        return again.measures[measure.name]
 
     def checked(self, plan: Plan) -> Plan:
         """The same plan, unless its first resamples show that it is not worth running."""

@@ -8,15 +8,18 @@ import numpy as np
 from scipy.special import ndtri
 
 from misclass._spelling import option
-from misclass.estimators import blended
+from misclass.estimators import measure_values
+from misclass.estimators.blend.interval import with_interval
 from misclass.estimators.catalogue import evaluate
 from misclass.estimators.design_effect import allowance_for_few_groups, effective_size
 from misclass.estimators.estimate import NO_ROW_TO_TEST, NotApplicable
 from misclass.estimators.evidence import Evidence
+from misclass.estimators.limits import wilson_limits
 from misclass.estimators.parametric import linear_rule
 from misclass.estimators.percentiles import METHODS, percentile_interval
 from misclass.estimators.published_intervals import corrected_t, nested_cv
-from misclass.estimators.selection import widen_for_selection
+from misclass.measures.error import ERROR, class_error
+from misclass.measures.measure import Measure
 from misclass.theory import spread
 from misclass.theory.parametric import shrunken_distance
 
@@ -43,53 +46,41 @@ class IntervalMethod(NamedTuple):
     takes_others: bool = True
 
 
-def score_interval(error: float, size: float, level: float) -> tuple[float, float]:
-    """Wilson's score interval for a proportion."""
-    pull = float(ndtri((1 + level) / 2)) ** 2 / size
-    centre, half = error + pull / 2, (pull * (error * (1 - error) + pull / 4)) ** 0.5
-    low, high = max((centre - half) / (1 + pull), 0.0), min((centre + half) / (1 + pull), 1.0)
-    return min(low, error), max(high, error)
+def by_wilson(
+    evidence: Evidence, measure: Measure, estimate: float, level: float, wide: bool
+) -> tuple[float, float]:
+    """Wilson's limits around an estimate of a measure of the classes, on the rows that it rests on.
+
+    The `wide` ones are for a rule so unstable that losing a row harms it, which biases `loo`.
+    """
+    weights = measure_values.weights(evidence, measure)
+    size = effective_size(evidence, weights) * allowance_for_few_groups(evidence, level, weights)
+    ends = list(wilson_limits(measure.range, estimate, size, level))
+    if wide:
+        good_end = int(measure.direction == "maximise")
+        midway = (estimate + measure_values.apparent(evidence, measure)) / 2
+        optimistic = sorted([estimate, midway])[good_end]
+        ends[good_end] = wilson_limits(measure.range, optimistic, size / 2, level)[good_end]
+    return ends[0], ends[1]
 
 
-def _error_and_size(evidence: Evidence, name: str, level: float, scope: int) -> tuple[float, float]:
+def _error_in(scope: int) -> Measure:
+    return class_error(scope - 1) if scope else ERROR
+
+
+def _wilson(
+    evidence: Evidence, name: str, level: float, scope: int, wide: bool = False
+) -> tuple[float, float]:
     error = float(evaluate(evidence, name).errors[scope])
     if np.isnan(error):
         raise NotApplicable(NO_ROW_TO_TEST)
-    return error, effective_size(evidence, scope) * allowance_for_few_groups(evidence, level, scope)
-
-
-def _wilson(evidence: Evidence, name: str, level: float, scope: int) -> tuple[float, float]:
-    return score_interval(*_error_and_size(evidence, name, level, scope), level)
-
-
-def _wide_wilson(evidence: Evidence, name: str, level: float, scope: int) -> tuple[float, float]:
-    """For a rule so unstable that losing one row harms it, which makes `loo` pessimistic."""
-    error, size = _error_and_size(evidence, name, level, scope)
-    optimistic = min((error + float(evidence.apparent[scope])) / 2, error)
-    return score_interval(optimistic, size / 2, level)[0], score_interval(error, size, level)[1]
+    return by_wilson(evidence, _error_in(scope), error, level, wide)
 
 
 def _adjusted_wilson(
     evidence: Evidence, name: str, level: float, scope: int
 ) -> tuple[float, float]:
-    """Wilson's limits, each moved outward by an allowance for the bias that overfitting leaves."""
-    error, size = _error_and_size(evidence, name, level, scope)
-    parts = blended.parts(evidence)
-    optimistic = (evidence.apparent[scope] + parts.extrapolated[scope]) / 2
-    pessimistic = parts.out_of_bag[scope]
-    unit = float(blended.standard_error(pessimistic, size))
-    lower = error - min((error - optimistic) / 2, 0.75 * unit)
-    upper = error + min((pessimistic - error) / 4, 0.25 * unit)
-    if not scope:  # smoothing removes up to a quarter of the variance
-        size /= 1 - parts.smoothed_share / 4
-    low, high = score_interval(lower, size, level)[0], score_interval(upper, size, level)[1]
-    low = min(float(low), error)
-    if evidence.refitter.selects:
-        refits = evidence.scopes.from_classes(
-            evidence.bootstrap().resamples.wrong.T / evidence.sample.sizes
-        )
-        low = max(error - widen_for_selection(error, low, refits[:, scope], level), 0.0)
-    return low, max(float(high), error)
+    return with_interval(evidence, _error_in(scope), level)[1:3]
 
 
 def _mclachlan(evidence: Evidence, name: str, level: float, scope: int) -> tuple[float, float]:
@@ -112,7 +103,7 @@ INTERVALS = {
         "adjusted Wilson interval", _adjusted_wilson, "blended", takes_others=False
     ),
     "wilson": IntervalMethod("Wilson score interval", _wilson, "632+"),
-    "wide_wilson": IntervalMethod("widened Wilson interval", _wide_wilson, "loo"),
+    "wide_wilson": IntervalMethod("widened Wilson interval", partial(_wilson, wide=True), "loo"),
     **{
         name: IntervalMethod(
             f"bootstrap {name} interval", partial(percentile_interval, method=name), "D"

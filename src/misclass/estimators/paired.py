@@ -1,24 +1,19 @@
-"""Several rules refitted to the same resamples, and the differences between them."""
+"""Several rules refitted to the same resamples, so that their differences are paired."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
 
 import numpy as np
-from scipy.special import ndtri
 
-from misclass._arrays import Bools, Floats, Ints
+from misclass._arrays import Bools, Floats
 from misclass.data.sample import Sample
 from misclass.engine.passes import run_plan
 from misclass.engine.tally import BatchTally, Measuring, Tally, Totals, tally_batch
 from misclass.estimators.catalogue import refusing
-from misclass.estimators.design_effect import allowance_for_few_groups, design_effect
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.failures import cause_of_failures
-from misclass.estimators.measures.basics import on_sample
-from misclass.estimators.measures.differences import LEAST_VARIANCE, measure_variance
-from misclass.estimators.out_of_bag import row_errors
+from misclass.estimators.measure_values import on_sample
 from misclass.estimators.scopes import Scopes
 from misclass.plans.plan import Batch, Plan
 from misclass.plans.scheme import Scheme
@@ -65,13 +60,12 @@ class Panel:
         engine = self.first.settings.engine
         results = run_plan(job, plan, refitters, engine, "Bootstrap")
         totals = {name: Totals() for name in rules}
-        failures, discords = np.zeros(len(rules), int), np.zeros((), int)
-        for tallies, failed, discordant in results:
-            failures, discords = failures + failed, discords + discordant
+        failures = np.zeros(len(rules), int)
+        for tallies, failed in results:
+            failures += failed
             for total, batch in zip(totals.values(), tallies, strict=True):
                 total.add(batch)
         self.failures = dict(zip(rules, failures.tolist(), strict=True))
-        self._discords = dict(zip(combinations(rules, 2), discords, strict=True))
         for name, member in self.members.items():
             member.joint = totals[name].tally(plan.balanced)
         worst = max(rules, key=self.failures.__getitem__)
@@ -83,48 +77,10 @@ class Panel:
                 member.joint_cause = cause
 
     def _measuring(self) -> Measuring | None:
-        """A difference needs each resample's value, even of a measure of the classes alone."""
-        measure, usual = self.measure, self.first.measuring
-        if measure.name == "error":
-            return None
         for name, member in self.members.items():
-            with refusing(f"Rule '{name}': the {measure.title}"):
-                on_sample(member, measure.needs)
-        return Measuring(
-            [] if measure.pooled else [measure], self.first.estimand, bool(usual and usual.table)
-        )
-
-    def half_width(self, first: str, second: str, level: float) -> float:
-        """Half the width of the interval for the difference between two rules on new rows."""
-        if self.measure.name == "error":
-            variance = self._error_variance(first, second)
-        else:
-            variance = measure_variance(self.members[first], self.members[second], self.measure)
-        variance /= allowance_for_few_groups(self.first, level)
-        return float(ndtri((1 + level) / 2) * variance**0.5)
-
-    def _error_variance(self, first: str, second: str) -> float:
-        out = self.first.joint.raw_rows.out[0]
-        one, other = (row_errors(self.members[name].joint)[0] for name in (first, second))
-        weights, size = self.scopes.row_weights * (out > 0), self.scopes.kish_size
-        if self.sample.groups is not None:
-            size /= design_effect(one - other, weights, self.sample.groups)
-        discordance = self._discords[first, second] / np.maximum(out, 1)
-        return difference_variance(one - other, discordance, weights, size)
-
-
-def difference_variance(gaps: Floats, discordance: Floats, weights: Floats, size: float) -> float:
-    """The variance of the estimated difference in error, less the true one.
-
-    For each row, `gaps` is the difference between the two out-of-bag error rates, and `discordance`
-    is how often just one rule misclassified it. The gaps' variance is the rules' steady
-    disagreement. The rest of the discordance comes of refitting, and mostly averages out. Its power
-    was chosen on the development settings in studies/.
-    """
-    centre = np.average(gaps, weights=weights)
-    steady = np.average(np.square(gaps - centre), weights=weights**2)
-    unsteady = max(np.average(discordance, weights=weights**2) - steady, 0)
-    return float((steady + unsteady**1.5) / size + LEAST_VARIANCE / size**2)
+            with refusing(f"Rule '{name}': the {self.measure.title}"):
+                on_sample(member, self.measure.needs)
+        return self.first.measuring and self.first.measuring.unpooled()
 
 
 def _agreed_prevalence(rules: Mapping[str, Evidence]) -> Floats | None:
@@ -137,7 +93,7 @@ def _agreed_prevalence(rules: Mapping[str, Evidence]) -> Floats | None:
 
 def _refit_together(
     refitters: list[Refitter], measuring: Measuring | None, batch: Batch
-) -> tuple[list[BatchTally], list[int], Ints]:
+) -> tuple[list[BatchTally], list[int]]:
     counts, sample = batch.counts(), refitters[0].sample
     needs = Needs.CLASSES if measuring is None else measuring.needs
     refits = [refitter.refit(counts, batch.seed, needs=needs) for refitter in refitters]
@@ -146,7 +102,4 @@ def _refit_together(
     tallies = [
         tally_batch(counts, replace(refit, status=status), sample, measuring) for refit in refits
     ]
-    tested = (counts == 0) & valid
-    wrong = [(refit.classes != sample.y[:, None]) & tested for refit in refits]
-    discords = np.array([np.count_nonzero(a ^ b, axis=1) for a, b in combinations(wrong, 2)])
-    return tallies, [int(np.count_nonzero(~refit.valid)) for refit in refits], discords
+    return tallies, [int(np.count_nonzero(~refit.valid)) for refit in refits]

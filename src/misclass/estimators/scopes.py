@@ -45,11 +45,6 @@ class Scopes:
         """Each missing pattern's weight in the overall error."""
         return np.bincount(self._sample.patterns.of_row, self.row_weights).astype(float)
 
-    @property
-    def kish_size(self) -> float:
-        """The number of equally weighted rows that would be as precise, if all are independent."""
-        return float(1 / np.square(self.row_weights).sum())
-
     def rates(self, wrong: Any, tested: Any = None) -> Floats:
         """Each scope's error [..., scopes], from each row's misses and trials [..., rows]."""
         tested = np.ones(len(self._in_class)) if tested is None else tested

@@ -2,22 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from misclass._arrays import Floats
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
-
-
-def widen_for_selection(estimate: float, optimistic: float, refits: Floats, level: float) -> float:
-    """The distance to an interval's `optimistic` limit, widened by the refits' spread on all rows.
-
-    Resamples have fewer distinct rows, and so miss useful terms that the whole sample often finds.
-    The rule in hand can then be far better than they suggest.
-    """
-    refits = refits[np.isfinite(refits)]
-    luck = ndtri((1 + level) / 2) * refits.std() if len(refits) else 0
-    return float(np.hypot(optimistic - estimate, luck))
 
 
 def selection_shares(evidence: Evidence) -> pd.Series:

@@ -6,6 +6,8 @@ a model for binary regression".
 """
 
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import log_expit
 
 from misclass._arrays import Floats
 from misclass._core.measures import kernel
@@ -16,9 +18,10 @@ _ANY_NUMBER = (-np.inf, np.inf)
 
 
 def _coefficient(outcomes: Outcomes, fit_slope: bool) -> Floats:
-    positive, fitted = outcomes.estimand.positive, np.empty((3, outcomes.counts.shape[1]))
-    odds, weights = outcomes.scores.of_class(positive), outcomes.class_weights
-    kernel.calibrate(odds, outcomes.counts, outcomes.labels, weights, positive, fit_slope, fitted)
+    positive, fitted = outcomes.estimand.positive, np.full((3, outcomes.counts.shape[1]), np.nan)
+    odds, rows = outcomes.scores.of_class(positive), (outcomes.counts, outcomes.labels)
+    for way in outcomes.wanted:
+        kernel.calibrate(odds, *rows, outcomes.class_weights, way, positive, fit_slope, fitted[way])
     return fitted
 
 
@@ -40,6 +43,25 @@ def _unchanged(fit: Outcomes) -> float:
     return float(intercept(fit)[0, 0])
 
 
+def _likelihood_variance(fit: Outcomes) -> float:
+    """Of the intercept, from how far it can move before the deviance rises by 1.
+
+    That is Wald's, except where the scores separate the classes and his would be vast. Weights that
+    the user gave fix the classes' shares, which are most of this noise.
+    """
+    if fit.estimand.prevalence is not None or not np.isfinite(best := _unchanged(fit)):
+        return 0.0
+    positive = fit.estimand.positive
+    odds, signs = fit.scores.of_class(positive)[:, 0], np.where(fit.labels == positive, 1, -1)
+
+    def deviance(a: float) -> float:
+        return -2 * log_expit(signs * (odds + a)).sum()
+
+    limit, far = deviance(best) + 1, np.abs(odds).max() + abs(best) + 40
+    low, high = (brentq(lambda a: deviance(a) - limit, best, end) for end in (-far, far))
+    return ((high - low) / 2) ** 2
+
+
 SLOPE = Measure(
     "calibration_slope",
     "calibration slope",
@@ -50,6 +72,7 @@ SLOPE = Measure(
     _flat,
     of_positive=True,
     pooled=True,
+    of_log_odds=True,
     infinite="the rule's scores separate the classes",
     undefined="the rule's probabilities do not vary, or some are exactly 0 or 1",
 )
@@ -61,7 +84,9 @@ INTERCEPT = Measure(
     _ANY_NUMBER,
     None,
     _unchanged,
+    least_variance=_likelihood_variance,
     of_positive=True,
     pooled=True,
+    of_log_odds=True,
     undefined="some of the rule's probabilities are exactly 0 or 1",
 )

@@ -5,15 +5,22 @@ With more than two classes, the positive one is set against all the others.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from misclass._arrays import Floats, Ints, ratio
-from misclass.measures.measure import Estimand, Measure, Outcomes
+from misclass.measures.measure import Estimand, Measure, Outcomes, classes_alike, every_row
 from misclass.rules.scores import Needs
 
 Formula = Callable[[Floats, Estimand], Floats]
+
+
+class Among(NamedTuple):
+    """The rows that are positive, or are not; or with `called`, that the rule says are so."""
+
+    positive: bool
+    called: bool = False
 
 
 def from_table(name: str, title: str, formula: Formula, **declared: Any) -> Measure:
@@ -87,26 +94,43 @@ def cost(table: Floats, estimand: Estimand) -> Floats:
     return (table * estimand.costs).sum(axis=(-2, -1))
 
 
-SENSITIVITY = from_table("sensitivity", "sensitivity", sensitivity, of_positive=True)
-SPECIFICITY = from_table("specificity", "specificity", specificity, of_positive=True)
-PPV = from_table(
+def _share(name: str, title: str, formula: Formula, among: Among, **declared: Any) -> Measure:
+    rests_on = partial(_weights_among, among)
+    return from_table(
+        name, title, formula, rests_on=rests_on, is_share=True, of_positive=True, **declared
+    )
+
+
+def _weights_among(among: Among, fit: Outcomes) -> Floats:
+    classes = fit.scores.classes[:, 0] if among.called else fit.labels
+    return every_row(fit) * ((classes == fit.estimand.positive) == among.positive)
+
+
+SENSITIVITY = _share("sensitivity", "sensitivity", sensitivity, Among(True), of_errors=True)
+SPECIFICITY = _share("specificity", "specificity", specificity, Among(False))
+PPV = _share(
     "ppv",
     "positive predictive value",
     ppv,
-    of_positive=True,
+    Among(True, called=True),
     undefined="the rule never answers with the positive class",
 )
-NPV = from_table(
+NPV = _share(
     "npv",
     "negative predictive value",
     npv,
-    of_positive=True,
+    Among(False, called=True),
     undefined="the rule always answers with the positive class",
 )
 BALANCED_ERROR = from_table(
-    "balanced_error", "balanced error rate", balanced_error, direction="minimise"
+    "balanced_error",
+    "balanced error rate",
+    balanced_error,
+    direction="minimise",
+    of_errors=True,
+    rests_on=classes_alike,
 )
-KAPPA = from_table("kappa", "Cohen's kappa", kappa, range=(-1.0, 1.0))
+KAPPA = from_table("kappa", "Cohen's kappa", kappa, range=(-1.0, 1.0), rests_on=classes_alike)
 
 
 def expected_cost(costs: Floats) -> Measure:

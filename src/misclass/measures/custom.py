@@ -29,7 +29,8 @@ class _Function:
         values, every_row = np.full((3, len(probabilities)), np.nan), np.arange(len(labels))
         for fit in np.flatnonzero(outcomes.scores.scored):
             counts = outcomes.counts[:, fit]
-            for way, rows in enumerate([every_row.repeat(counts), counts == 0, every_row]):
+            weightings = [every_row.repeat(counts), counts == 0, every_row]
+            for way, rows in ((way, weightings[way]) for way in outcomes.wanted):
                 weights = outcomes.class_weights[way, outcomes.labels[rows], fit]
                 values[way, fit] = self._attempt(labels[rows], probabilities[fit, rows], weights)
         return values
@@ -99,6 +100,7 @@ def custom_measure(
         caller.by_chance,
         of_positive=estimand.n_classes == 2,
         of_prevalence=False,
+        pooled=True,  # Noise alone may inflate it on a few rows, as it does the ICI.
         infinite="the function gives infinity",
         undefined="the function gave no finite number",
         remark="Not weighted by the prevalence: the function has no sample_weight argument."

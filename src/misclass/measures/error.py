@@ -4,8 +4,8 @@ import numpy as np
 
 from misclass._arrays import Floats, Ints
 from misclass._core.measures import kernel
-from misclass.measures.confusion import from_table
-from misclass.measures.measure import Estimand
+from misclass.measures.confusion import from_table, sensitivity
+from misclass.measures.measure import Estimand, Measure, Outcomes
 from misclass.rules.scores import Scores
 
 
@@ -13,7 +13,22 @@ def error(table: Floats, estimand: Estimand) -> Floats:
     return 1 - np.trace(table, axis1=-2, axis2=-1)
 
 
-ERROR = from_table("error", "error rate", error, direction="minimise")
+ERROR = from_table(
+    "error", "error rate", error, direction="minimise", is_share=True, of_errors=True
+)
+
+
+def class_error(k: int) -> Measure:
+    """The share of class k's rows that are misclassified."""
+
+    def formula(table: Floats, estimand: Estimand) -> Floats:
+        return 1 - sensitivity(table, estimand._replace(positive=k))
+
+    def rests_on(fit: Outcomes) -> Floats:
+        return 1.0 * (fit.labels == k)
+
+    declared = {"direction": "minimise", "of_errors": True, "rests_on": rests_on}
+    return from_table(f"error of class {k}", "error rate", formula, **declared)
 
 
 def count_errors(scores: Scores, labels: Ints, counts: Ints, n_classes: int) -> tuple[Ints, Ints]:
@@ -29,8 +44,9 @@ def count_errors(scores: Scores, labels: Ints, counts: Ints, n_classes: int) -> 
     return by_row, by_class
 
 
-def count_left_out(scores: Scores, labels: Ints, counts: Ints, n_classes: int) -> Ints:
-    """True classes × predicted ones, over the rows that each fit left out."""
-    rows, fits = np.nonzero((counts == 0) & scores.valid)
-    cells = labels[rows] * n_classes + scores.classes[rows, fits]
-    return np.bincount(cells, minlength=n_classes**2).reshape(n_classes, n_classes)
+def count_tables(scores: Scores, labels: Ints, counts: Ints, n_classes: int) -> Ints:
+    """True classes × predicted ones, over the rows that each fit left out, and then over all."""
+    cells = labels[:, None] * n_classes + scores.classes[:, scores.valid]
+    both = cells[counts[:, scores.valid] == 0], cells.ravel()
+    tables = [np.bincount(some, minlength=n_classes**2) for some in both]
+    return np.reshape(tables, (2, n_classes, n_classes))

@@ -52,5 +52,6 @@ BRIER_OF_SEVERAL = replace(BRIER, range=(0.0, 2.0), remark="Summed over the clas
 LOG_LOSS = replace(
     _mean_loss("log_loss", "log loss", negative_log_likelihood, np.inf),
     pooled=True,
+    of_log_odds=True,
     infinite="the rule gives some row's true class a probability of exactly 0",
 )

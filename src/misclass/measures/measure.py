@@ -1,6 +1,7 @@
 """What a measure declares about itself, and what it is given."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -10,6 +11,9 @@ import numpy as np
 from misclass._arrays import Floats, Ints, ratio
 from misclass._core.measures import kernel
 from misclass.rules.scores import Needs, Scores
+
+DRAWN, LEFT_OUT, EVERY_ROW = range(3)
+"""The weightings that `Outcomes` describes, in their order."""
 
 
 class Estimand(NamedTuple):
@@ -37,6 +41,14 @@ class Outcomes:
     counts: Ints
     """Rows × resamples, as uint16."""
     estimand: Estimand
+    wanted: tuple[int, ...] = (DRAWN, LEFT_OUT, EVERY_ROW)
+    """A costly measure may give NaN under the other weightings."""
+
+    def only(self, *wanted: int) -> "Outcomes":
+        """The same outcomes, with all that has been worked out for them."""
+        outcomes = copy(self)
+        vars(outcomes)["wanted"] = wanted
+        return outcomes
 
     def class_sums(self, values: Floats) -> Floats:
         """Sum rows × resamples values within each class: weightings × classes × resamples."""
@@ -74,6 +86,16 @@ class Outcomes:
         return (np.array(predicted) * self.class_weights).transpose(1, 3, 2, 0)
 
 
+def every_row(fit: Outcomes) -> Floats:
+    """Each row's weight under the prevalence. A class with no row cannot have its share."""
+    return np.nan_to_num(fit.class_weights[EVERY_ROW, :, 0])[fit.labels]
+
+
+def classes_alike(fit: Outcomes) -> Floats:
+    """Each row's weight if every class weighs the same."""
+    return 1 / fit.sizes[EVERY_ROW, fit.labels, 0]
+
+
 @dataclass(frozen=True)
 class Measure:
     name: str
@@ -89,6 +111,14 @@ class Measure:
     """Its value if one fit's scores were unrelated to the labels."""
     of_table: Callable[[Floats, Estimand], Floats] | None = None
     """For a measure of the classes alone: its value from [..., true, predicted] shares."""
+    of_errors: bool = False
+    """Whether the classes' errors settle it, wherever the misclassified rows go."""
+    rests_on: Callable[[Outcomes], Floats] = every_row
+    """Each row's weight in it under one fit, which tells how many rows stand behind it."""
+    is_share: bool = False
+    """Whether it is the share of those rows that have some outcome."""
+    least_variance: Callable[[Outcomes], float] | None = None
+    """A variance that theory gives for one fit, where resampling a few rows would show less."""
     of_positive: bool = False
     """Whether it can depend on which class is the positive one."""
     of_prevalence: bool = True
@@ -98,9 +128,14 @@ class Measure:
     infinite: str = ""
     """Likewise, why it may be infinite."""
     pooled: bool = False
-    """Whether it is too unstable to average over fits, and so is taken on pooled folds."""
+    """Whether a few rows may give it wildly or with a bias, so that it is taken on pooled folds."""
+    of_log_odds: bool = False
+    """Whether it goes by the size of the log odds, which one nearly singular fit can make huge."""
     remark: str = ""
     """A sentence for its reader."""
+
+    def follows_from_errors(self, n_classes: int) -> bool:
+        return self.of_table is not None and (self.of_errors or n_classes == 2)
 
 
 def of_one_fit(scores: Scores, labels: Ints, estimand: Estimand) -> Outcomes:
@@ -111,4 +146,4 @@ def of_one_fit(scores: Scores, labels: Ints, estimand: Estimand) -> Outcomes:
 def value(measure: Measure, fit: Outcomes) -> float:
     """The measure of a single fit on all its rows, or NaN if the fit gave no scores."""
     usable = measure.needs == Needs.CLASSES or fit.scores.scored[0]
-    return float(measure.compute(fit)[0, 0]) if usable else np.nan
+    return float(measure.compute(fit.only(DRAWN))[DRAWN, 0]) if usable else np.nan

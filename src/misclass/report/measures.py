@@ -89,28 +89,19 @@ def methods(record: Record, measures: Mapping[str, Record], cite: Citations) -> 
     if names := titles.get("table"):
         shares = class_shares(record, record["prevalence"])
         whose = "the sample's prevalence" if record["pooled"] else "a prevalence"
-        also = " and of the prevalence" if record["pooled"] else ""
         yield (
             f"The {in_words(names)} followed from the classes' error rates, estimated in the same "
-            f"way, at {whose} of {shares}. The limits of those rates{also} were combined by "
-            f"recovering their variances{cite('Zou and Donner 2008')}."
+            f"way, at {whose} of {shares}."
         )
     if names := titles.get("blend"):
-        yield (
-            f"For the {in_words(names)}, the bootstrap correction for optimism"
-            f"{cite('Harrell et al. 1996')} was averaged with a mean of the apparent and "
-            "out-of-bag values (weights 1/3 and 2/3); as the gap between those two grew beside its "
-            "standard error, weight passed to five-fold cross-validation, extrapolated to the full "
-            "sample size. The variance was taken from the spread of the out-of-bag values, and a "
-            "bounded measure has the score interval of a proportion with that variance."
-        )
+        yield f"The same method gave the {in_words(names)}."
     if "auc" in measures and len(record["classes"]) > 2:
         source = cite("Hand and Till 2001")
         yield f"The area under the ROC curve is the mean over pairs of classes{source}."
     if names := titles.get("held_out"):
         yield (
-            f"For the {in_words(names)}, each repeat of five-fold cross-validation was pooled and "
-            "the median taken, with a standard error from resampling the held-out predictions."
+            f"For the {in_words(names)}, five-fold cross-validation stood in for the bootstrap: "
+            "each repeat's predictions were pooled, and resampled for the variance."
         )
 
 

@@ -21,26 +21,22 @@ from misclass.report.references import OF_ESTIMATOR, Citations
 
 _ESTIMATORS = {
     "blended": (
-        "a blend of the bootstrap and cross-validation, with the whole rule refitted each time. "
-        "The apparent error and the leave-one-out bootstrap error{0}, from {1}, were averaged with "
-        "weights 1/3 and 2/3, the second rising to 1 as the rule nears chance.{2} As the gap "
-        "between the two errors grew beside its standard error, weight passed to repeated "
-        "five-fold cross-validation, extrapolated to the full sample size. The result was capped "
-        "at the no-information error unless cross-validation clearly exceeded it"
+        "correcting its apparent value for optimism{0}, taken within each of {1}, with the whole "
+        "rule refitted, as the refit's value on the rows left out less that on all rows; the "
+        "result was shrunk toward the mean of those two values unless it stood out from its "
+        "sampling error. As the optimism outgrew its sampling error, weight passed to repeated "
+        "five-fold cross-validation, extrapolated to the full sample size, and the estimate was "
+        "held to the value of guessing unless cross-validation was clearly worse"
     ),
     "632+": "the .632+ bootstrap{0} from {1}, with the whole rule refitted to each",
 }
-"""Headline estimators in words. {0} cites Efron and Tibshirani, and {1} describes the resamples.
-{2} tells of smoothing, which is for independent rows alone."""
-_SMOOTHING = (
-    " So far as the rule's margins looked normal within a class, a normal tail area partly "
-    "replaced the count of apparent errors."
-)
+"""Headline estimators in words. {0} cites the source, and {1} describes the resamples."""
 
 _INTERVALS = {
     "adjusted_wilson": (
-        "Wilson's score interval{0}, with each limit moved outward by an allowance for the bias "
-        "due to overfitting{1}"
+        "a score interval{0} whose variance came from the spread of those resampled values, and "
+        "which also spans the unshrunken estimate and a quarter of the optimism, up to one "
+        "standard error"
     ),
     "wide_wilson": (
         "Wilson's score interval{0}, with the lower limit taken on half the rows and from midway "
@@ -48,8 +44,7 @@ _INTERVALS = {
     ),
     "wilson": "Wilson's score interval{0}, with the estimate as the proportion",
 }
-"""{0} cites Wilson, and {1} tells of smoothing."""
-_SMOOTHED = ", and with up to a quarter of the variance removed where the count was smoothed"
+"""{0} cites Wilson."""
 
 
 def of_assessment(record: Record, cite: Citations) -> Iterator[str]:
@@ -62,8 +57,8 @@ def of_assessment(record: Record, cite: Citations) -> Iterator[str]:
             f"The bootstrap was not used, because {record['n_failed']:,} of "
             f"{record['n_resamples']:,} resamples could not be fitted."
         )
-    yield from _strata_and_weights(record)
     yield f"The {interval_name(record)} is {_interval(record, cite)}."
+    yield from _strata_and_weights(record)
     yield from _effective_size(record)
     estimated = {
         name: row for name, row in record["measures"].items() if row["estimate"] is not None
@@ -92,20 +87,15 @@ def of_comparison(record: Record, cite: Citations) -> Iterator[str]:
     yield f"We compared {len(named)} rules: {'; '.join(named)}."
     yield from _compared_priors(record)
     yield f"Each error rate on new rows was estimated by {_estimator(record, cite)}."
+    yield f"A rule's {interval_name(record)} is {_interval(record, cite)}."
     yield "All rules were fitted to the same resamples and tested on the same rows."
     yield from _strata_and_weights(record)
-    yield f"A rule's {interval_name(record)} is {_interval(record, cite)}."
     measure = record["measure"]
-    if measure["name"] == "error":
-        source = "the rows' out-of-bag errors under both rules, with an allowance for refitting"
-    else:
+    if measure["name"] != "error":
         yield from measures.methods(record, {measure["name"]: measure}, cite)
-        source = (
-            f"the spread of the paired differences in {measure['title']} as rows were resampled"
-        )
     yield (
-        f"A difference has a normal interval, with a variance from {source}. No adjustment was "
-        "made for multiple comparisons."
+        f"A difference in {measure['title']} has a normal interval, made in the same way from the "
+        "paired differences. No adjustment was made for multiple comparisons."
     )
     yield from _effective_size(record)
     yield verdict(record)
@@ -201,13 +191,12 @@ def _estimator(record: Record, cite: Citations) -> str:
     if name not in _ESTIMATORS:
         return f"the method '{name}', {record['estimator_title']}{cite(OF_ESTIMATOR.get(name))}"
     drawn = resamples(record, cite("Davison et al. 1986") if record["balanced"] else "")
-    smoothing = "" if _has_repeats(record) else _SMOOTHING
-    return _ESTIMATORS[name].format(cite(OF_ESTIMATOR["loo_bootstrap"]), drawn, smoothing)
+    source = "bootstrap" if name == "blended" else name
+    return _ESTIMATORS[name].format(cite(OF_ESTIMATOR[source]), drawn)
 
 
 def _interval(record: Record, cite: Citations) -> str:
-    smoothed = "" if _has_repeats(record) else _SMOOTHED
-    return _INTERVALS[record["interval_method"]].format(cite("Wilson 1927"), smoothed)
+    return _INTERVALS[record["interval_method"]].format(cite("Wilson 1927"))
 
 
 def _has_repeats(record: Record) -> bool:
@@ -216,11 +205,12 @@ def _has_repeats(record: Record) -> bool:
 
 def _effective_size(record: Record) -> Iterator[str]:
     if _has_repeats(record):
-        yield (
-            "The number of rows was divided by the design effect of the rows' held-out error "
-            "rates, and the normal quantile was replaced by Student's, on "
-            f"{max(record['groups']['count'] - 2, 1)} degrees of freedom."
-        )
+        degrees = max(record["groups"]["count"] - 2, 1)
+        student = f"The normal quantile was replaced by Student's, on {degrees} degrees of freedom"
+        if record["interval_method"] == "adjusted_wilson":
+            yield f"{student}."
+        else:
+            yield f"{student}, and the number of rows was divided by their design effect."
 
 
 def _strata_and_weights(record: Record) -> Iterator[str]:

@@ -26,9 +26,6 @@ SOURCES = {
     "Annals of the Institute of Statistical Mathematics 22, 117–125.",
     "Hand and Till 2001": "Hand, D. J. and Till, R. J. (2001). A simple generalisation of the area "
     "under the ROC curve for multiple class classification problems. Machine Learning 45, 171–186.",
-    "Harrell et al. 1996": "Harrell, F. E., Lee, K. L. and Mark, D. B. (1996). Multivariable "
-    "prognostic models: issues in developing models, evaluating assumptions and adequacy, and "
-    "measuring and reducing errors. Statistics in Medicine 15, 361–387.",
     "Lachenbruch and Mickey 1968": "Lachenbruch, P. A. and Mickey, M. R. (1968). Estimation of "
     "error rates in discriminant analysis. Technometrics 10, 1–11.",
     "Mangku 2007": "Mangku, I W. (2007). Balanced bootstrap estimators for the probability of "
@@ -47,8 +44,6 @@ SOURCES = {
     "Bioinformatics and Systems Biology 2014, 15.",
     "Wilson 1927": "Wilson, E. B. (1927). Probable inference, the law of succession, and "
     "statistical inference. Journal of the American Statistical Association 22, 209–212.",
-    "Zou and Donner 2008": "Zou, G. Y. and Donner, A. (2008). Construction of confidence limits "
-    "about effect measures: a general approach. Statistics in Medicine 27, 1693–1702.",
 }
 
 OF_ESTIMATOR = {

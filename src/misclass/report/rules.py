@@ -40,11 +40,6 @@ def of_steps(record: Record, part: str) -> list[str]:
 def in_resamples(record: Record) -> Iterator[str]:
     if refitted := of_steps(record, "refitted"):
         yield f"Each refit included {in_words(refitted)}."
-    if record["widened"]:
-        yield (
-            "The terms were chosen afresh in every resample and fold, and each interval's "
-            "favourable limit allows for the spread of the refitted rules' performance."
-        )
     if record["n_separated"]:
         yield (
             f"In {record['n_separated']:,} bootstrap resamples the classes were separated; these "

@@ -81,6 +81,8 @@ class Refitter(ABC):
     """The most that `refit` can be asked for."""
     releases_gil: bool
     """Whether refits can share threads. Otherwise they need processes."""
+    refits_quickly: bool = False
+    """Whether a refit costs no more than a measure of its scores does."""
     seconds_per_fit: float = 0.0
     """Roughly, for telling the user how long a run will take. Zero if it is not known."""
     cutoff: float | None = None
@@ -91,8 +93,6 @@ class Refitter(ABC):
     """What becomes of a new row that lacks a value that it uses."""
     used: Bools | None = None
     """The columns that new rows need, if not all."""
-    selects: bool = False
-    """Whether it chooses among columns by the labels, which widens its intervals."""
     candidates: Terms | None = None
     """The terms among which it chooses, if its refits tell which columns were "chosen"."""
 

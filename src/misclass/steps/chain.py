@@ -84,7 +84,7 @@ class ChainRefitter(Refitter):
         self.notes_on_rows, self.conventions = base.notes_on_rows, base.conventions
         self.caution, self.gives, self.cutoff = base.caution, base.gives, base.cutoff
         self.incomplete_rows, self.used = base.incomplete_rows, base.used
-        self.selects, self.candidates = base.selects or step._selects, base.candidates
+        self.candidates = base.candidates
         self.gaussian = base.gaussian if step._is_idle else None
         self.releases_gil = (
             source is not None

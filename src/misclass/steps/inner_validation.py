@@ -7,7 +7,7 @@ import numpy as np
 
 from misclass._arrays import Floats, Ints, ratio
 from misclass.data.sample import Sample
-from misclass.measures.measure import Estimand, Measure, Outcomes
+from misclass.measures.measure import DRAWN, Estimand, Measure, Outcomes
 from misclass.rules.resamples import Resamples
 from misclass.rules.scores import Needs
 from misclass.steps.hooks import Base
@@ -46,8 +46,7 @@ def inner_losses(
             reasons.append(f"it gives no probabilities for the {measure.title}")
             continue
         usable = scores.scored if measure.needs else scores.valid
-        # The first of a measure's three weightings is by the counts that it is given.
-        values = measure.compute(Outcomes(scores, sample.y, held_out, estimand))[0]
+        values = measure.compute(Outcomes(scores, sample.y, held_out, estimand).only(DRAWN))[DRAWN]
         loss[usable] = values[usable] if measure.direction == "minimise" else -values[usable]
         unfitted = scores.reason or "too few distinct rows were left"
         reasons.append(measure.undefined if scores.valid.all() else unfitted)

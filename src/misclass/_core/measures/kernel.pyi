@@ -5,9 +5,10 @@ def count_errors(
 ) -> None: ...
 def probabilities(log_odds: Floats, found: Floats) -> None: ...
 def sum_by_class(values: Floats, counts: Ints, labels: Ints, sums: Floats) -> None: ...
+def sort_keys(scores: Floats, keys: Ints) -> None: ...
 def count_ordered_pairs(
     scores: Floats,
-    order: Ints,
+    keys: Ints,
     counts: Ints,
     labels: Ints,
     class_weights: Floats,
@@ -20,6 +21,7 @@ def calibrate(
     counts: Ints,
     labels: Ints,
     class_weights: Floats,
+    weighting: int,
     positive: int,
     fit_slope: bool,
     found: Floats,

@@ -1,7 +1,9 @@
 """The inner loops of the measures. The tests hold each to its definition in NumPy."""
 
-from libc.stdint cimport int32_t, uint8_t, uint16_t
-from libc.string cimport memset
+from libc.float cimport DBL_MAX
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
+from libc.string cimport memcpy, memset
 
 from misclass._core.measures.calibration cimport Rows, coefficient, set_row
 from misclass._core.simd.lanes cimport LANES, choose, lane, load_counts, logistic, splat, vec
@@ -144,92 +146,115 @@ def sum_by_class(
                 sums[2, labels[i], b] += values[i, b]
 
 
+def sort_keys(
+    const double[:, ::1] scores,
+    int64_t[:, ::1] keys,  # OUT: resamples × rows
+):
+    """Each score with its row's number in place of its last bits, so that a sort carries it along.
+
+    That takes a third of the time of `argsort`. It may swap scores that are all but equal.
+    """
+    cdef Py_ssize_t n = scores.shape[0], width = scores.shape[1], first = 0, i, b
+    if keys.shape[0] != width or keys.shape[1] != n:
+        raise ValueError("the scores and their keys differ in shape")
+    cdef int64_t kept = ~row_bits(n), bits
+    cdef double finite
+    with nogil:
+        while first < n:  # Eight rows at a time fill a cache line of each resample's keys.
+            for b in range(width):
+                for i in range(first, min(first + 8, n)):
+                    finite = min(max(scores[i, b], -DBL_MAX), DBL_MAX)
+                    memcpy(&bits, &finite, sizeof(double))
+                    keys[b, i] = bits & kept | i
+            first += 8
+
+
+cdef inline int64_t row_bits(Py_ssize_t n) noexcept nogil:
+    cdef int64_t mask = 0
+    while mask < n:
+        mask = 2 * mask + 1
+    return mask
+
+
 def count_ordered_pairs(
-    const double[:, ::1] scores, const Py_ssize_t[:, ::1] order, const uint16_t[:, ::1] counts,
+    const double[:, ::1] scores, const int64_t[:, ::1] keys, const uint16_t[:, ::1] counts,
     const Py_ssize_t[::1] labels, const double[:, :, ::1] class_weights, Py_ssize_t positive,
     double tie,
     double[:, ::1] pairs,  # OUT: weightings × resamples
 ):
     """Weigh the pairs in which a row of the `positive` class outscores a row of another.
 
-    The first three arrays are resamples × rows, and `order` sorts each line of `scores`. The
-    weights are weightings × classes × resamples. Neighbours that differ by `tie` or less are tied,
-    and a tied pair counts a half.
+    `keys` are those of `sort_keys`, sorted, and the weights are weightings × classes × resamples.
+    Neighbours that differ by `tie` or less are tied, and a tied pair counts a half.
     """
-    cdef Py_ssize_t width = scores.shape[0], n = scores.shape[1], g = class_weights.shape[1]
-    cdef Py_ssize_t b, i, k, row, w
+    require_batch(scores, counts, labels, class_weights)
+    cdef Py_ssize_t n = scores.shape[0], width = scores.shape[1], b, i, row, w
     if (
-        order.shape[0] != width or counts.shape[0] != width or class_weights.shape[2] != width
-        or order.shape[1] != n or counts.shape[1] != n or labels.shape[0] != n
-        or class_weights.shape[0] != N_WEIGHTINGS or pairs.shape[0] != N_WEIGHTINGS
-        or pairs.shape[1] != width
+        keys.shape[0] != width or keys.shape[1] != n
+        or pairs.shape[0] != N_WEIGHTINGS or pairs.shape[1] != width
     ):
         raise ValueError("the arrays to count differ in shape")
-    require_labels(labels, g)
-    cdef Workspace workspace = Workspace()
-    # For each class, its rows' weights as positives and then as negatives. One of the two is zero.
-    cdef double* sides = <double*>workspace.allocate(g * 2 * N_WEIGHTINGS * sizeof(double))
-    cdef const double* own
-    cdef double[N_WEIGHTINGS] times, total, negatives_below, tied_positives, tied_negatives
+    cdef int64_t mask = row_bits(n)
+    cdef double[N_WEIGHTINGS] times, total, below, tied_positives, tied_negatives
+    cdef double previous, weight, is_positive
     with nogil:
         for b in range(width):
+            previous = -INFINITY
             for w in range(N_WEIGHTINGS):
-                total[w] = negatives_below[w] = tied_positives[w] = tied_negatives[w] = 0
-                for k in range(g):
-                    sides[2 * (k * N_WEIGHTINGS + w)] = class_weights[w, k, b] * (k == positive)
-                    sides[2 * (k * N_WEIGHTINGS + w) + 1] = class_weights[w, k, b] * (k != positive)
+                total[w] = below[w] = tied_positives[w] = tied_negatives[w] = 0
             for i in range(n):
-                row = order[b, i]
-                own = sides + 2 * N_WEIGHTINGS * labels[row]
-                times[0], times[1], times[2] = counts[b, row], max(1 - counts[b, row], 0), 1
-                for w in range(N_WEIGHTINGS):
-                    tied_positives[w] += times[w] * own[2 * w]
-                    tied_negatives[w] += times[w] * own[2 * w + 1]
-                if i == n - 1 or scores[b, order[b, i + 1]] > scores[b, row] + tie:
+                row = min(keys[b, i] & mask, n - 1)  # A NaN's key may lose its row in the sort.
+                if scores[row, b] > previous + tie:
                     for w in range(N_WEIGHTINGS):
-                        total[w] += tied_positives[w] * (negatives_below[w] + tied_negatives[w] / 2)
-                        negatives_below[w] += tied_negatives[w]
+                        total[w] += tied_positives[w] * (below[w] + tied_negatives[w] / 2)
+                        below[w] += tied_negatives[w]
                         tied_positives[w] = tied_negatives[w] = 0
+                previous, is_positive = scores[row, b], labels[row] == positive
+                times[0], times[1], times[2] = counts[row, b], counts[row, b] == 0, 1
+                for w in range(N_WEIGHTINGS):
+                    weight = times[w] * class_weights[w, labels[row], b]
+                    tied_positives[w] += weight * is_positive
+                    tied_negatives[w] += weight * (1 - is_positive)
             for w in range(N_WEIGHTINGS):
-                pairs[w, b] = total[w]
+                pairs[w, b] = total[w] + tied_positives[w] * (below[w] + tied_negatives[w] / 2)
 
 
 def calibrate(
     const double[:, ::1] log_odds, const uint16_t[:, ::1] counts, const Py_ssize_t[::1] labels,
-    const double[:, :, ::1] class_weights, Py_ssize_t positive, bint fit_slope,
-    double[:, ::1] found,  # OUT: weightings × resamples
+    const double[:, :, ::1] class_weights, Py_ssize_t weighting, Py_ssize_t positive,
+    bint fit_slope,
+    double[::1] found,  # OUT: resamples
 ):
     """Each resample's calibration slope, or its intercept with the slope held at 1."""
     require_batch(log_odds, counts, labels, class_weights)
-    cdef Py_ssize_t n = log_odds.shape[0], width = log_odds.shape[1]
-    if found.shape[0] != N_WEIGHTINGS or found.shape[1] != width:
+    cdef Py_ssize_t n = log_odds.shape[0], width = log_odds.shape[1], w = weighting
+    if found.shape[0] != width or not 0 <= w < N_WEIGHTINGS:
         raise ValueError("the arrays to measure differ in shape")
     cdef Workspace workspace = Workspace()
     cdef Rows rows = Rows(n, NULL, NULL, NULL)
     rows.x = <vec*>workspace.allocate(3 * n * sizeof(vec))
     rows.y, rows.weights = rows.x + n, rows.x + 2 * n
-    cdef Py_ssize_t group, number, b, i, w, end
+    cdef Py_ssize_t group, number, b, i, end
     cdef int times
     cdef Py_ssize_t[LANES] ends
     cdef vec result
     with nogil:
         for group in range((width + LANES - 1) // LANES):
-            for w in range(N_WEIGHTINGS):
-                # Each lane gets just the rows that have weight in it. Spare lanes repeat the last.
-                rows.n = 0
-                for number in range(LANES):
-                    b, end = min(group * LANES + number, width - 1), 0
-                    for i in range(n):
-                        times = counts[i, b] if w == 0 else counts[i, b] == 0 if w == 1 else 1
-                        set_row(
-                            rows, end, number, log_odds[i, b], labels[i] == positive,
-                            times * class_weights[w, labels[i], b],
-                        )
-                        end += times > 0
-                    ends[number], rows.n = end, max(rows.n, end)
-                for number in range(LANES):
-                    for i in range(ends[number], rows.n):
-                        set_row(rows, i, number, 0, 0, 0)
-                result = coefficient(rows, fit_slope)
-                for number in range(LANES):
-                    found[w, min(group * LANES + number, width - 1)] = lane(result, number)
+            # Each lane gets just the rows that have weight in it. Spare lanes repeat the last.
+            rows.n = 0
+            for number in range(LANES):
+                b, end = min(group * LANES + number, width - 1), 0
+                for i in range(n):
+                    times = counts[i, b] if w == 0 else counts[i, b] == 0 if w == 1 else 1
+                    set_row(
+                        rows, end, number, log_odds[i, b], labels[i] == positive,
+                        times * class_weights[w, labels[i], b],
+                    )
+                    end += times > 0
+                ends[number], rows.n = end, max(rows.n, end)
+            for number in range(LANES):
+                for i in range(ends[number], rows.n):
+                    set_row(rows, i, number, 0, 0, 0)
+            result = coefficient(rows, fit_slope)
+            for number in range(LANES):
+                found[min(group * LANES + number, width - 1)] = lane(result, number)

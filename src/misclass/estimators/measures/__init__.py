@@ -1,1 +1,1 @@
-"""Estimates and intervals of the measures other than the error, which has its own."""
+"""Each measure's figures: the default, by the published estimators, and for a fixed rule."""

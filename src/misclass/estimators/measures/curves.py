@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import expit
 
 from misclass._arrays import Bools, Floats, ratio
-from misclass.estimators.blended import default_folds
+from misclass.estimators import measure_values
+from misclass.estimators.blend.folds import default_folds, pooled
 from misclass.estimators.evidence import Evidence
-from misclass.estimators.measures import basics, held_out
 from misclass.measures.auc import AUC
 from misclass.measures.measure import Outcomes
 from misclass.rules.scores import Needs
@@ -28,14 +28,14 @@ class Curves:
     """A rule's apparent and corrected curves, each of one class against the rest."""
 
     def __init__(self, evidence: Evidence, needs: Needs) -> None:
-        self._on_sample = basics.on_sample(evidence, needs)
+        self._on_sample = measure_values.on_sample(evidence, needs)
         if evidence.measuring is None or evidence.measuring.needs == Needs.CLASSES:
             settings = replace(evidence.settings, measures=(AUC,))
             evidence = Evidence(evidence.refitter, settings, evidence.estimand.prevalence)
-        self._held_out = held_out.pooled(evidence, default_folds(evidence))
+        self._held_out = pooled(evidence, default_folds(evidence))
         self._weights = evidence.scopes.row_weights
         if not self._on_sample.scores.scored[0]:
-            raise basics.undefined(AUC)
+            raise measure_values.undefined(AUC)
 
     def _both(self, k: int) -> tuple[Floats, Floats]:
         """Repeats × rows of scores: the rule's on its own rows, and those of cross-validation."""

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from misclass.estimators import measure_values
+from misclass.estimators.blend.interval import with_interval
 from misclass.estimators.catalogue import evaluate
 from misclass.estimators.estimate import NotApplicable, joined
 from misclass.estimators.evidence import Evidence
-from misclass.estimators.intervals import Headline, interval
-from misclass.estimators.measures import basics, blend, held_out, table
-from misclass.estimators.measures.basics import IntervalEstimate
+from misclass.estimators.intervals import FALLBACK_INTERVAL, HEADLINE_INTERVAL, Headline, by_wilson
+from misclass.estimators.measure_values import IntervalEstimate
 from misclass.estimators.measures.named import NAMED, by_name
 from misclass.measures.measure import Measure
 
@@ -26,7 +27,7 @@ class Row(NamedTuple):
 
 
 def family(measure: Measure) -> str:
-    """Which method gives its figure."""
+    """Where the values behind its figure come from, as stored results name that."""
     if measure.of_table is not None:
         return "error" if measure.name == "error" else "table"
     return "held_out" if measure.pooled else "blend"
@@ -35,18 +36,15 @@ def family(measure: Measure) -> str:
 def default_estimate(evidence: Evidence, measure: Measure, headline: Headline) -> IntervalEstimate:
     """The figure to report for a measure, with its interval. Raises `NotApplicable`."""
     estimator, method, level = headline
-    basics.apparent(evidence, measure)  # It refuses a rule that lacks the scores.
-    match family(measure):
-        case "error":
-            estimate = evaluate(evidence, estimator)
-            return IntervalEstimate(
-                estimate.error, *interval(evidence, method, estimator, level), estimate.note
-            )
-        case "table":
-            return table.with_interval(evidence, measure, headline)
-        case "held_out":
-            return held_out.with_interval(evidence, measure, level)
-    return blend.blended(evidence, measure, level)
+    if method == HEADLINE_INTERVAL or measure.of_table is None:
+        return with_interval(evidence, measure, level)
+    # The bootstrap failed, so another estimator leads, with its own kind of interval.
+    estimate = by_name(evidence, measure, estimator)
+    if np.isnan(measure_values.apparent(evidence, measure)):
+        raise measure_values.undefined(measure)
+    ends = by_wilson(evidence, measure, estimate, level, wide=method == FALLBACK_INTERVAL)
+    note = evaluate(evidence, estimator).note if measure.name == "error" else ""
+    return IntervalEstimate(estimate, *ends, note)
 
 
 def row(evidence: Evidence, measure: Measure, headline: Headline) -> Row:
@@ -57,7 +55,7 @@ def row(evidence: Evidence, measure: Measure, headline: Headline) -> Row:
 def _row(evidence: Evidence, measure: Measure, headline: Headline) -> Row:
     apparent = np.nan
     try:
-        apparent = basics.apparent(evidence, measure)
+        apparent = measure_values.apparent(evidence, measure)
         estimate, low, high, note = default_estimate(evidence, measure, headline)
     except NotApplicable as reason:
         return Row(np.nan, np.nan, np.nan, apparent, f"Not computed: it {reason}")
@@ -78,11 +76,11 @@ def by_estimator(
             failed.setdefault(str(reason), []).append(name)
     notes = [f"{', '.join(names)}: It {reason}" for reason, names in failed.items()]
     if measure.of_table is None and not np.isnan([values["bootstrap"], values["632"]]).all():
-        drawn, left_out, every_row = evidence.bootstrap().measures[measure.name]
+        drawn, left_out, every_row = evidence.resampled(measure)
         for names, by_resample in (
             ("bootstrap", np.abs(drawn) + np.abs(every_row)),
             ("632, 632+", left_out),
         ):
-            if sentence := basics.share_left_out(by_resample):
+            if sentence := measure_values.share_left_out(by_resample):
                 notes.append(f"{names}: {sentence}")
     return values, joined(*notes)

@@ -9,16 +9,15 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
-from misclass.estimators.design_effect import design_effect, t_allowance
+from misclass.estimators import measure_values
+from misclass.estimators.design_effect import design_effect, kish_size, t_allowance
 from misclass.estimators.estimate import NotApplicable, joined
-from misclass.estimators.intervals import score_interval
-from misclass.estimators.measures import basics
-from misclass.estimators.measures.basics import IntervalEstimate
-from misclass.estimators.measures.blend import interval_of_bounded
-from misclass.estimators.measures.held_out import reach, spread
+from misclass.estimators.limits import Precision, limits, score_interval
+from misclass.estimators.measure_values import IntervalEstimate
+from misclass.estimators.noise import redrawn, robust_variance
 from misclass.measures.measure import Measure, Outcomes, value
 from misclass.plans.scheme import Scheme
-from misclass.rules.scores import Needs, Scores
+from misclass.rules.scores import Needs
 
 N_RESAMPLES = 2000
 
@@ -35,60 +34,49 @@ class FixedRule:
             absent = self._sample.classes[self._sample.sizes == 0][0]
             raise NotApplicable(f"needs rows of class '{absent}'.")
         if np.isnan(estimate):
-            raise basics.undefined(measure)
+            raise measure_values.undefined(measure)
         if np.isinf(estimate):
             raise NotApplicable(f"is infinite, because {measure.infinite}.")
-        rows = self.counted_among(measure)
-        if rows is not None:
-            return IntervalEstimate(
-                estimate, *score_interval(estimate, self._size(rows), self._level)
-            )
-        return self._by_resampling(measure, estimate)
+        if not self.is_proportion(measure):
+            return self._by_resampling(measure, estimate)
+        rows = measure.rests_on(self._fit) > 0
+        size = self._size(1.0 * rows) * self._allowance(rows)
+        return IntervalEstimate(estimate, *score_interval(estimate, size, self._level))
 
-    def counted_among(self, measure: Measure) -> Bools | None:
-        """The rows that a measure is a plain proportion of, if it is one."""
-        estimand, y = self._fit.estimand, self._sample.y
-        called = self._fit.scores.classes[:, 0] == estimand.positive
-        rows = {"sensitivity": y == estimand.positive}
-        if estimand.prevalence is None or estimand.n_classes == 2:
-            rows["specificity"] = y != estimand.positive
-        if estimand.prevalence is None:
-            rows |= {"error": np.ones(len(y), bool), "ppv": called, "npv": ~called}
-        return rows.get(measure.name)
+    def is_proportion(self, measure: Measure) -> bool:
+        """Whether it is a plain share of some rows, which the classes' weights leave alone."""
+        if not measure.is_share or self._fit.estimand.prevalence is None:
+            return measure.is_share
+        return len(np.unique(self._sample.y[measure.rests_on(self._fit) > 0])) == 1
 
-    def _size(self, rows: Bools) -> float:
+    def _size(self, weights: Floats) -> float:
         """The number of independent rows that would be as precise."""
-        if self._sample.groups is None:
-            return float(rows.sum())
-        effect = design_effect(1.0 * self._wrong, 1.0 * rows, self._sample.groups)
-        return float(rows.sum()) / effect * self._allowance(rows)
+        groups = self._sample.groups
+        effect = 1.0 if groups is None else design_effect(1.0 * self._wrong, weights, groups)
+        return kish_size(weights) / effect
 
     def _allowance(self, rows: Bools | slice = slice(None)) -> float:
         groups = self._sample.groups
         return 1.0 if groups is None else t_allowance(len(np.unique(groups[rows])) - 1, self._level)
 
     def _by_resampling(self, measure: Measure, estimate: float) -> IntervalEstimate:
-        values, allowance = self._resampled(measure), self._allowance()
-        n = self._size(np.ones(len(self._wrong), bool)) / allowance
-        if np.isfinite(measure.range).all():
-            variance = float(basics.finite(values, measure).var())
-            if measure.needs == Needs.RANKS:
-                # AUC compares the classes, so it is only as sure as the smallest allows.
-                units = self._units_by_class()
-                n = len(units) ** 2 / np.sum(1 / units)
-                variance *= units.min() / max(units.min() - 1, 1)
-            ends = interval_of_bounded(
-                measure, estimate, estimate, variance, n, allowance, self._level
-            )
-            return IntervalEstimate(estimate, *ends, basics.share_left_out(values))
-        variance = spread(values[~np.isnan(values)]) ** 2
-        down, up = reach(measure, estimate, variance, n, allowance, self._level)
-        note = f"A limit is infinite, because on some resamples {measure.infinite}."
-        note = joined(
-            note if np.isinf(up) else "", basics.share_left_out(values[~np.isinf(values)])
-        )
+        values, n = self._resampled(measure), self._size(measure.rests_on(self._fit))
+        if measure.pooled:
+            variance, values = robust_variance(values[~np.isnan(values)]), values[~np.isinf(values)]
+        else:
+            variance = float(measure_values.finite(values, measure).var())
+        if measure.needs == Needs.RANKS:
+            # AUC compares the classes, so it is only as sure as the smallest allows.
+            units = self._units_by_class()
+            n = len(units) ** 2 / np.sum(1 / units)
+            variance *= units.min() / max(units.min() - 1, 1)
+        if measure.least_variance is not None:
+            variance = max(variance, measure.least_variance(self._fit))
+        precision = Precision(variance, estimate, n, self._allowance())
+        ends = limits(measure.range, estimate, precision, self._level)
+        note = measure_values.why_unlimited(measure) if ends == measure.range else ""
         return IntervalEstimate(
-            estimate, max(estimate - down, measure.range[0]), estimate + up, note
+            estimate, *ends, joined(note, measure_values.share_left_out(values))
         )
 
     def _units_by_class(self) -> Ints:
@@ -100,12 +88,5 @@ class FixedRule:
         """Whole groups are drawn. Class sizes vary, unless the classes' weights are given."""
         present, y = np.unique(self._sample.y, return_inverse=True)
         scheme = Scheme.of(replace(self._sample, y=y, classes=self._sample.classes[present]))
-        fit, by_batch = self._fit, []
-        scheme = scheme.unstratified() if fit.estimand.prevalence is None else scheme
-        for batch in scheme.bootstrap(N_RESAMPLES, False, 0).batches():
-            counts, one = np.ascontiguousarray(batch.counts()), fit.scores
-            width = counts.shape[1]
-            values = None if one.values is None else one.values.repeat(width, axis=2)
-            scores = Scores(one.classes.repeat(width, 1), one.status.repeat(width), values, one.tie)
-            by_batch.append(measure.compute(Outcomes(scores, fit.labels, counts, fit.estimand))[0])
-        return np.concatenate(by_batch)
+        scheme = scheme.unstratified() if self._fit.estimand.prevalence is None else scheme
+        return redrawn(measure, self._fit, scheme.bootstrap(N_RESAMPLES, False, 0))

@@ -2,37 +2,42 @@
 
 import numpy as np
 
-from misclass.engine.tally import Tally
+from misclass._arrays import Floats, Ints
+from misclass.estimators import measure_values
+from misclass.estimators.blend import folds
 from misclass.estimators.catalogue import evaluate
-from misclass.estimators.counting import usual_folds
+from misclass.estimators.counting import confusion, usual_folds
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
-from misclass.estimators.measures import basics, held_out, table
 from misclass.estimators.out_of_bag import WEIGHT
+from misclass.measures.confusion import table_of_errors
 from misclass.measures.measure import Measure
+from misclass.rules.scores import Needs
 
 
 def harrell(evidence: Evidence, measure: Measure) -> float:
     """The apparent value, less the mean by which refits flatter themselves."""
-    apparent = basics.apparent(evidence, measure)
-    values = evidence.bootstrap().measures[measure.name]
+    apparent = measure_values.apparent(evidence, measure)
+    values = evidence.resampled(measure)
     with np.errstate(invalid="ignore"):  # Both may be infinite.
-        return apparent - float(basics.finite(values.drawn - values.every_row, measure).mean())
+        return apparent - float(
+            measure_values.finite(values.drawn - values.every_row, measure).mean()
+        )
 
 
 def _loss_out_of_bag(evidence: Evidence, measure: Measure) -> float:
-    apparent = basics.apparent(evidence, measure)
-    values = evidence.bootstrap().measures[measure.name]
-    return float(basics.finite(values.left_out, measure).mean()) - apparent
+    apparent = measure_values.apparent(evidence, measure)
+    values = evidence.resampled(measure)
+    return float(measure_values.finite(values.left_out, measure).mean()) - apparent
 
 
 def point632(evidence: Evidence, measure: Measure) -> float:
-    return basics.apparent(evidence, measure) + WEIGHT * _loss_out_of_bag(evidence, measure)
+    return measure_values.apparent(evidence, measure) + WEIGHT * _loss_out_of_bag(evidence, measure)
 
 
 def point632_plus(evidence: Evidence, measure: Measure) -> float:
     """Efron and Tibshirani's, with the measure's value by chance as the no-information rate."""
-    most = basics.by_chance(evidence, measure) - basics.apparent(evidence, measure)
+    most = measure_values.by_chance(evidence, measure) - measure_values.apparent(evidence, measure)
     worse = {"minimise": most > 0, "maximise": most < 0, None: most != 0}[measure.direction]
     overfit = min(max(_loss_out_of_bag(evidence, measure) / most, 0), 1) if worse else 0
     extra = most * overfit * (1 - WEIGHT) * overfit / (1 - (1 - WEIGHT) * overfit)
@@ -40,24 +45,40 @@ def point632_plus(evidence: Evidence, measure: Measure) -> float:
 
 
 def kfold(evidence: Evidence, measure: Measure) -> float:
-    basics.apparent(evidence, measure)  # It refuses a rule that lacks the scores.
+    measure_values.apparent(evidence, measure)  # It refuses a rule that lacks the scores.
     tally = usual_folds(evidence)[0]
-    if measure.pooled:
-        return held_out.median(evidence, tally, measure)
-    return over_folds(tally, measure)
-
-
-def over_folds(tally: Tally, measure: Measure) -> float:
-    """The mean, weighted by the folds' sizes. Pooling different fits' scores would lower AUC."""
-    values = tally.measures[measure.name].left_out
-    defined = np.isfinite(values)
-    if not defined.any():
+    if measure.of_log_odds:
+        return folds.median_over_repeats(evidence, tally, measure)
+    if np.isnan(mean := folds.mean_over_folds(tally, measure)):
         raise NotApplicable("has no value in any fold. A fold may be too small to hold each class.")
-    return float(np.average(values[defined], weights=tally.resamples.out.sum(axis=0)[defined]))
+    return mean
+
+
+def from_errors(evidence: Evidence, measure: Measure, estimator: str) -> float:
+    """A measure of the classes alone, from any estimator's error in each class."""
+    assert measure.of_table is not None
+    errors = evaluate(evidence, estimator).errors[evidence.scopes.classes]
+    misses = _misses(evidence, measure, estimator)
+    table = table_of_errors(errors, misses, evidence.scopes.prevalence)
+    return float(measure.of_table(table, evidence.estimand))
+
+
+def _misses(evidence: Evidence, measure: Measure, estimator: str) -> Floats | Ints:
+    """True × predicted classes, on the rows that the estimator rests on."""
+    n_classes = len(evidence.sample.classes)
+    if measure.follows_from_errors(n_classes):
+        return np.ones((n_classes, n_classes))
+    if estimator == "kfold":
+        return usual_folds(evidence)[0].tables[0]
+    if estimator in ("bootstrap", "632", "632+"):
+        return evidence.bootstrap().tables[0]
+    if estimator == "loo":
+        return confusion(evidence)
+    return measure_values.on_sample(evidence, Needs.CLASSES).table[0, 0]
 
 
 NAMED = {
-    "apparent": basics.apparent,
+    "apparent": measure_values.apparent,
     "bootstrap": harrell,
     "632": point632,
     "632+": point632_plus,
@@ -70,11 +91,13 @@ def by_name(evidence: Evidence, measure: Measure, estimator: str) -> float:
     if measure.name == "error":
         return evaluate(evidence, estimator).error
     if measure.of_table is not None:
-        estimate = table.from_errors(evidence, measure, estimator)
-    elif estimator not in ("apparent", "kfold") and np.isinf(basics.apparent(evidence, measure)):
+        estimate = from_errors(evidence, measure, estimator)
+    elif estimator not in ("apparent", "kfold") and np.isinf(
+        measure_values.apparent(evidence, measure)
+    ):
         raise NotApplicable(f"has no finite apparent value to correct, because {measure.infinite}.")
     else:
         estimate = NAMED[estimator](evidence, measure)
     if np.isnan(estimate):
-        raise basics.undefined(measure)
+        raise measure_values.undefined(measure)
     return float(np.clip(estimate, *measure.range))

@@ -17,7 +17,7 @@ from sklearn.base import clone
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, DataWarning, listed
 from misclass.data.sample import Sample, take_rows
-from misclass.rules.adapter.anatomy import final_step, links_of
+from misclass.rules.adapter.anatomy import final_step
 from misclass.rules.adapter.caller import Caller, Fit
 from misclass.rules.adapter.doubts import doubts
 from misclass.rules.adapter.seeding import global_seed, next_global_draws
@@ -86,8 +86,6 @@ class AdaptedRefitter(Refitter):
             self.gives = Needs.RANKS
         self._check_inner_folds()
         self.conventions = self._conventions()
-        links = links_of(self.rule, fitted=True)
-        self.selects = any(isinstance(link, BuiltinRule) and link._selects for link in links)
         if sample.raw is None and _has_numbered_categories(sample.columns):
             self.caution = (
                 "Categories that are numbers were coded, where scikit-learn would take them as "

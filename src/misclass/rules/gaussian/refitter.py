@@ -57,6 +57,10 @@ class GaussianRefitter(Refitter):
     def layout(self) -> Layout | None:
         return kernel_layout(self.gaussian, self.sample)
 
+    @property
+    def refits_quickly(self) -> bool:  # type: ignore[override]
+        return self.layout is not None
+
     @cached_property
     def _compiled(self) -> kernel.CompiledRule | None:
         return None if self.layout is None else kernel.CompiledRule(self.layout, stop_if_abandoned)

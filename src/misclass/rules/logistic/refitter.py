@@ -31,6 +31,7 @@ class LogisticRefitter(Refitter):
         """`rule` is a `Logistic` that was fitted to the sample in so many `seconds`."""
         self.rule, self.sample, self.notes = rule, sample, notes
         self.releases_gil = len(sample.classes) == 2  # More classes are fitted in NumPy.
+        self.refits_quickly = self.releases_gil
         self.seconds_per_fit = 0.0 if self.releases_gil else seconds
         self._equations: Equations = rule._equations
 

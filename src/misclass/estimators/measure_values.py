@@ -1,11 +1,10 @@
-"""What the estimators of a measure share: their result, and the values that they start from."""
+"""What all estimators of a measure share: their result, and the values that they start from."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from misclass._arrays import Floats
-from misclass.estimators.design_effect import design_effect
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.measures.measure import Measure, Outcomes, of_one_fit, value
@@ -49,8 +48,21 @@ def by_chance(evidence: Evidence, measure: Measure) -> float:
     return evidence.once(("chance", measure.name), lambda: measure.by_chance(fit))
 
 
+def weights(evidence: Evidence, measure: Measure) -> Floats:
+    """Each row's weight in the measure, under the whole-sample rule."""
+    return measure.rests_on(on_sample(evidence, measure.needs))
+
+
 def undefined(measure: Measure) -> NotApplicable:
     return NotApplicable(f"has no value, because {measure.undefined}.")
+
+
+def why_unlimited(measure: Measure) -> str:
+    """For an interval that is the measure's whole range."""
+    causes = "has no value"
+    if measure.pooled:
+        causes = f"is the same, or {measure.infinite or measure.undefined}"
+    return f"The rows set no limits, because in too many resamples the measure {causes}."
 
 
 def finite(values: Floats, measure: Measure) -> Floats:
@@ -66,33 +78,3 @@ def share_left_out(values: Floats, what: str = "resamples") -> str:
     return f"Leaves out the {share:.0%} of {what} that give no value." * bool(
         share > _FEW_UNDEFINED
     )
-
-
-def sizes_for_prevalence(evidence: Evidence) -> Floats | None:
-    """The effective number of rows behind each class's share, unless the user gave the shares."""
-    sample = evidence.sample
-    if not evidence.scopes.pooled:
-        return None
-    sizes = np.full(len(sample.classes), float(len(sample.y)))
-    if sample.groups is not None:
-        ones = np.ones(len(sample.y))
-        sizes /= [
-            design_effect(1.0 * (sample.y == k), ones, sample.groups) for k in range(len(sizes))
-        ]
-    return sizes
-
-
-def variance_from_prevalence(evidence: Evidence, measure: Measure, fit: Outcomes) -> float:
-    """What the noise in the sample's class shares adds, since resampling by class holds them."""
-    sizes, shares, step = sizes_for_prevalence(evidence), evidence.scopes.prevalence, 1e-3
-    if sizes is None or evidence.settings.sampling == "mixture" or not measure.of_prevalence:
-        return 0.0
-    moved = shares + step * (np.eye(len(shares)) - shares)
-    values = [
-        value(measure, of_one_fit(fit.scores, fit.labels, fit.estimand._replace(prevalence=varied)))
-        for varied in moved
-    ]
-    if not np.isfinite(values).all():
-        return 0.0
-    influences = (values - shares @ values) / step
-    return float(shares @ (influences**2 / sizes))
