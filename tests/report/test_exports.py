@@ -194,8 +194,8 @@ def test_the_methods_list_just_the_sources_that_they_cite(make):
 
 
 def test_the_methods_describe_the_headline_that_was_used():
-    assert "a blend of the bootstrap and cross-validation" in results.assessment().methods()
-    assert "moved outward" in results.comparison().methods()
+    assert "taken within each of" in results.assessment().methods()
+    assert "also spans the unshrunken estimate" in results.comparison().methods()
     lonely = mc.datasets.load("iris")[:51]  # too few of one class to resample
     with pytest.warns(mc.DataWarning, match="The headline is 'apparent'"):
         result = mc.assess(lonely, "species", estimators="apparent")

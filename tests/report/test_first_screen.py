@@ -21,7 +21,7 @@ def words(result):
 @pytest.mark.parametrize("form", ["summary", "to_html", "to_markdown"])
 def test_the_parts_come_in_order(form):
     page = getattr(assess(cohort().assign(flat=1), "y"), form)()
-    marks = ["misclassify", "sensitivity", "What to watch", "flat", "Linear discriminant", "632"]
+    marks = ["misclassify", "sensitivity", "What to watch", "flat", "Linear discriminant", "632+"]
     places = [page.index(mark) for mark in marks]
     assert places == sorted(places)
 
@@ -51,4 +51,4 @@ def test_the_checklist_tells_of_this_analysis():
     page = assess(table, "y", rule=rule, groups="id").to_html().partition("TRIPOD+AI")[2]
     assert "including the choice of terms and the cut-off" in page
     assert "45 groups" in page
-    assert f"{32 / 7:.3g} rows for each of 7 columns" in page
+    assert f"{32 / 7:.3g} for each of the 7 columns offered" in page

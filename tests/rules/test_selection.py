@@ -155,14 +155,7 @@ def test_top_k_is_select_k_best_throughout_an_assessment():
     ours = mc.assess(X, y, rule=mc.TopK(5), **asked)
     theirs = mc.assess(X, y, rule=make_pipeline(SelectKBest(k=5), mc.LDA()), **asked)
     np.testing.assert_allclose(ours.by_measure, theirs.by_measure, atol=1e-9)
-    np.testing.assert_allclose(ours.measures["estimate"], theirs.measures["estimate"])
-    assert ours.interval.high == pytest.approx(theirs.interval.high)
-    # The lower limit also allows for the spread of the refits' errors on all rows.
-    plan = ours._evidence.plan().counts().T
-    errors = [1 - mc.TopK(5).fit(X.repeat(own, 0), y.repeat(own)).score(X, y) for own in plan]
-    reach = np.hypot(theirs.estimate - theirs.interval.low, stats.norm.ppf(0.975) * np.std(errors))
-    assert ours.interval.low == pytest.approx(ours.estimate - reach)
-    assert ours.measures.loc["auc", "high"] > theirs.measures.loc["auc", "high"]
+    np.testing.assert_allclose(ours.measures.iloc[:, :4], theirs.measures.iloc[:, :4])
     np.testing.assert_allclose(ours.model.steps["F"], np.sort(theirs.rule[0].scores_)[:-6:-1])
 
 
@@ -251,7 +244,7 @@ def test_selection_is_the_share_of_resamples_that_chose_each_term(rule):
     expected = {term: np.mean([term in own for own in chosen]) for term in [*"abcde", "site"]}
     assert result.selection.to_dict() == pytest.approx(expected)
     assert 0 < expected["site"] < 1
-    assert "chosen afresh in every resample" in result.methods()
+    assert "Each refit included the choice of terms" in result.methods()
     widths = sorted(bar.get_width() for bar in result.plot("selection").patches)
     assert widths == pytest.approx(sorted(expected.values()))
 

@@ -93,9 +93,12 @@ def test_a_wrapper_that_resamples_the_rows_itself_is_warned_of():
 def test_tuned_pls_of_noise_comes_out_near_chance():
     rule, y = mc.Tune(mc.PLS(1), {"k": range(1, 11)}), np.arange(40) % 2
     tables = np.random.default_rng(0).normal(size=(8, 40, 1000))
-    estimates = [mc.error_rate(X, y, rule=rule, estimator="blended", **QUICK) for X in tables]
-    # One estimate has a standard deviation of about 0.07, so the mean of eight has 0.025.
-    assert abs(np.mean(estimates) - 0.5) < 0.075
+    options = {"rule": rule, "measures": "error", "estimators": "632+", **QUICK}
+    results = [mc.assess(X, y, **options) for X in tables]
+    # One estimate has a standard deviation of about 0.07, so the mean of eight has 0.025. The
+    # default is held to chance from above, and so is too low on noise, but its interval must reach.
+    assert abs(np.mean([result.table.loc["632+", "error"] for result in results]) - 0.5) < 0.075
+    assert sum(result.interval.high >= 0.5 for result in results) >= 6
 
 
 def test_candidates_that_cannot_be_fitted_are_left_out_with_a_note():

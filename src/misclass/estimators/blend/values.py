@@ -1,5 +1,6 @@
 """The default estimate of any measure, with the resampled values that its interval is made from."""
 
+import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ class Blend(NamedTuple):
 
     def less(self, other: "Blend") -> "Blend":
         with np.errstate(invalid="ignore"):  # Both may be infinite.
-            return Blend(*(mine - theirs for mine, theirs in zip(self, other, strict=True)))  # type: ignore[operator]
+            return Blend(*map(operator.sub, self, other))
 
 
 def variances(measure: Measure, unseen: Floats, every_row: Floats) -> tuple[float, float]:
@@ -82,7 +83,8 @@ def _of_table(evidence: Evidence, measure: Measure) -> tuple[Blend, str]:
         centre = errors.left_out.mean(axis=1).clip(_STEP, 1 - _STEP)
         middle, steps = at(centre), np.eye(len(shares)) * _STEP / 2
         slopes = np.array([at(centre + step) - at(centre - step) for step in steps]) / _STEP
-        unseen, every_row = (middle + slopes @ (each - centre[:, None]) for each in errors[2:])
+        unseen = middle + slopes @ (errors.left_out - centre[:, None])
+        every_row = middle + slopes @ (errors.every_row - centre[:, None])
     else:
         unseen, every_row = _at_fixed_shares(evidence, measure, influences)
     optimisms = (unseen - every_row)[np.isfinite(unseen - every_row)]
@@ -103,9 +105,8 @@ def _misses(evidence: Evidence, measure: Measure) -> Floats:
     n_classes = len(evidence.sample.classes)
     if measure.follows_from_errors(n_classes):
         return np.ones((n_classes, n_classes))
-    left_out, every_row = (
-        ratio(t, t.sum(axis=1, keepdims=True)) for t in evidence.bootstrap().tables
-    )
+    tables = evidence.bootstrap().tables
+    left_out, every_row = ratio(tables, tables.sum(axis=2, keepdims=True))
     apparent = measure_values.on_sample(evidence, Needs.CLASSES).table[0, 0]
     paired = apparent / apparent.sum(axis=1, keepdims=True) + np.nan_to_num(left_out - every_row)
     # The last term decides only for a class that is left with no misses.
@@ -142,13 +143,11 @@ def _of_folds(evidence: Evidence, measure: Measure) -> tuple[Blend, str]:
     tally = folds.default_folds(evidence)
     held_out = folds.median_over_repeats(evidence, tally, measure)
     by_fold = tally.measures[measure.name].every_row
-    with np.errstate(invalid="ignore"):
-        every_row = (
-            float(np.median(by_fold[~np.isnan(by_fold)])) if any(by_fold == by_fold) else np.nan
-        )
-    candidates = Candidates.of_folds(
-        measure_values.apparent(evidence, measure), every_row, held_out
-    )
+    defined = by_fold[~np.isnan(by_fold)]
+    with np.errstate(invalid="ignore"):  # The middle two may be infinite.
+        every_row = float(np.median(defined)) if len(defined) else np.nan
+    apparent = measure_values.apparent(evidence, measure)
+    candidates = Candidates.of_folds(apparent, every_row, held_out)
     unseen = redrawn(measure, folds.pooled(evidence, tally), folds.redrawing_plan(evidence))
     optimism = held_out - every_row if np.isfinite(every_row) else 0.0
     return _weighed(evidence, measure, candidates, optimism, unseen, _by_fit(tally, by_fold))
@@ -176,8 +175,13 @@ def _weighed(
     if measure.direction and np.isfinite(apparent):
         sign = 1 if measure.direction == "minimise" else -1
         chance = measure_values.by_chance(evidence, measure)
-        as_losses = sign * np.array([estimate, apparent, chance, candidates.cross_validated])
-        surplus = float(beyond_chance(*as_losses, variance))  # type: ignore[call-arg]
+        surplus = beyond_chance(
+            sign * estimate,
+            sign * apparent,
+            sign * chance,
+            sign * candidates.cross_validated,
+            variance,
+        )
         estimate -= surplus * (estimate - apparent)
     estimate, shifted = np.clip([estimate, candidates.wholly_shifted(overfit)], *measure.range)
     no_influences = np.zeros(len(evidence.sample.classes))
