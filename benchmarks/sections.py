@@ -292,7 +292,9 @@ def memory() -> None:
     table("Data", "Call", "Time", "Peak memory of the process", "Before the call")
     for n, p, size, rule in (
         (100_000, 20, 1000, "LDA()"),
-        (100_000, 20, 10_000, "LDA()"),
+        (100_000, 20, 4000, "LDA()"),
+        (100_000, 10, 1000, "Logistic()"),
+        (100_000, 10, 1000, 'Threshold("youden")'),
         (60, 5000, 200, 'LDA(covariance="diagonal")'),
         (60, 5000, 200, "LDA(shrinkage=0.2)"),
         (60, 5000, 200, "LDA()"),

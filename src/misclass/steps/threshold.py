@@ -21,7 +21,7 @@ from misclass.rules.builtin import State
 from misclass.rules.gaussian.base import GaussianRule
 from misclass.rules.gaussian.options import class_number
 from misclass.rules.refitter import Description, Refitter, StepReport
-from misclass.rules.resamples import Resamples
+from misclass.rules.resamples import Resamples, spans
 from misclass.rules.scores import TIE, Needs, Scores, Status, log_odds
 from misclass.steps.hooks import Base
 from misclass.steps.step import Step
@@ -94,7 +94,11 @@ class Threshold(Step):
         """For each resample, on the scale of the positive class's `values`, which may be `odds`."""
         if self.at != "youden":
             return np.full(counts.shape[1], logit(self.at))
-        return youden_cutoffs(values, y == positive, counts, TIE * odds, odds)
+        cutoffs = [
+            youden_cutoffs(values[:, span], y == positive, counts[:, span], TIE * odds, odds)
+            for span in spans(counts.shape[1], len(y))  # It makes a dozen arrays of their size.
+        ]
+        return np.concatenate(cutoffs)
 
     def _refit(self, batch: Resamples, bases: Sequence[Base]) -> Scores:
         scores = bases[0].refit(batch.needing(max(batch.needs, Needs.RANKS)))
