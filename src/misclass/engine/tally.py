@@ -90,7 +90,9 @@ def _held_out(scores: Scores, counts: Ints) -> Floats | None:
     """`Scores.values` with a column for each repeat, from the fit that left each row out."""
     if scores.values is None:
         return None
-    values = scores.values[:, counts == 0].reshape(*scores.values.shape[:2], -1)
+    n_lines, n, _ = scores.values.shape
+    values = scores.values.reshape(n_lines, -1).take(np.flatnonzero(counts == 0), axis=1)
+    values = values.reshape(n_lines, n, -1)
     return values[:, :, scores.scored.reshape(values.shape[2], -1).all(axis=1)]
 
 

@@ -1,8 +1,9 @@
 """Mean losses of the probabilities: Brier's score and the log loss."""
 
+import operator
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -16,12 +17,13 @@ Loss = Callable[[Scores, Ints, int], Floats]
 
 def squared_error(scores: Scores, labels: Ints, n_classes: int) -> Floats:
     """(p − y)² for two classes, and for more its sum over the classes."""
-    total: Floats | float = 0.0
-    for k in [1] if n_classes == 2 else range(n_classes):
+
+    def of_class(k: int) -> Floats:
         residuals = scores.probability(k)
-        residuals -= (labels == k)[:, None]
-        total += np.square(residuals, out=residuals)
-    return np.asarray(total)
+        residuals -= 1.0 * (labels == k)[:, None]
+        return np.square(residuals, out=residuals)
+
+    return reduce(operator.iadd, map(of_class, [1] if n_classes == 2 else range(n_classes)))
 
 
 def negative_log_likelihood(scores: Scores, labels: Ints, n_classes: int) -> Floats:
