@@ -6,13 +6,13 @@ import pytest
     ("name", "opening"),
     [
         ("a.HTML", "<!DOCTYPE html>"),
-        ("a.md", ("'LDA' has the lowest", "The rule is")),
+        ("a.md", ("'LDA' has the lowest", "'QDA' has the lowest", "The rule is")),
         ("a.tex", "% Needs"),
         ("a.json", "{"),
     ],
 )
 def test_the_format_goes_by_the_name(run, command, name, opening, tmp_path):
-    assert run(f"{command} --example iris --resamples 50 --report {name}").status == 0
+    assert run(f"{command} --example iris --resamples 50 --seed 1 --report {name}").status == 0
     assert (tmp_path / name).read_text(encoding="utf-8").startswith(opening)
 
 
