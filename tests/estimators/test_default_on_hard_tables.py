@@ -154,6 +154,17 @@ def test_a_rule_that_fits_its_rows_perfectly_has_an_interval_that_shrinks_with_t
     assert np.ptp(result.interval) < 1.5 * 3.92 * np.sqrt(0.3 * 0.7 / 800)
 
 
+def test_a_measure_that_the_cap_on_the_error_has_moved_says_so():
+    urine = mc.datasets.load("urine").dropna()
+    # With so rare a class, the error is all but the share of false alarms, as it is for guessing.
+    rare, usual = (
+        mc.assess(urine, "crystals", prevalence=p, **QUICK) for p in ([0.999, 0.001], None)
+    )
+    assert "Held to" in rare.measures.loc["error", "note"]
+    assert "toward its apparent value" in rare.measures.loc["sensitivity", "note"]
+    assert not usual.measures.loc["sensitivity", "note"]
+
+
 def test_one_resample_gives_no_limits_and_says_so():
     row = mc.assess(*gaussian_sample(), n_resamples=1, balanced=False, rng=1).measures.loc["auc"]
     assert row[LIMITS].tolist() == [0, 1]

@@ -20,6 +20,9 @@ from misclass.measures.measure import Measure, of_one_fit, value
 from misclass.rules.scores import Needs
 
 _STEP = 1e-6
+_HELD_WITH_THE_ERROR = (
+    "Moved toward its apparent value, because the error is held to that of a rule that guesses."
+)
 
 
 class Blend(NamedTuple):
@@ -75,8 +78,9 @@ def _of_table(evidence: Evidence, measure: Measure) -> tuple[Blend, str]:
     estimate, shifted = at(by_class), at(errors.wholly_shifted)
     if np.isnan(estimate):
         raise measure_values.undefined(measure)
-    if is_error := measure.name == "error":
-        estimate = errors.estimate.error  # The table would give it a rounding away.
+    note = _HELD_WITH_THE_ERROR if errors.estimate.note == HELD_TO_CHANCE else ""
+    if measure.name == "error":  # The table would give it a rounding away.
+        estimate, note = errors.estimate.error, errors.estimate.note
     influences = _influences(evidence, lambda prevalence: at(by_class, prevalence))
     if measure.follows_from_errors(len(shares)):
         # The delta method gives each resample a value, even if it left out no row of some kind.
@@ -97,7 +101,7 @@ def _of_table(evidence: Evidence, measure: Measure) -> tuple[Blend, str]:
         every_row,
         influences,
     )
-    return blend, errors.estimate.note if is_error else ""
+    return blend, note
 
 
 def _misses(evidence: Evidence, measure: Measure) -> Floats:
