@@ -9,7 +9,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 CORE = "src/misclass/_core"
-KERNELS = ["gaussian", "incomplete", "logistic", "sampling", "measures"]
+KERNELS = ["gaussian", "incomplete", "lasso", "logistic", "sampling", "measures"]
 AVX2 = ["-mavx2", "-mfma"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"]
 

@@ -6,9 +6,10 @@
 analyse <- function(x, y, groups, rule, weights, schemes, folds, redraws, n_resamples, level,
                     with_distance, seed) {
   set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-  # A shift changes no rule, and spares MASS the digits that a large offset would cost it.
-  shift <- apply(x, 2, stats::median, na.rm = TRUE)
+  # A shift changes no rule that has an intercept, and spares MASS the digits that it would lose.
+  shift <- apply(x, 2, stats::median, na.rm = TRUE) * !isFALSE(rule$intercept)
   x <- sweep(x, 2, shift)
+  rule$unit <- if (is.null(groups)) seq_along(y) else groups
   whole <- tryCatch(fit_rule(rule, x, y, seq_along(y)), unfit = function(e) {
     stop("the rule cannot be fitted in R: ", conditionMessage(e))
   })
@@ -21,7 +22,7 @@ analyse <- function(x, y, groups, rule, weights, schemes, folds, redraws, n_resa
   task <- list(
     y = y, rule = rule, weights = weights, refit = refit, with_distance = with_distance,
     predicted = first_best(log_posteriors(whole, rule)), grouped = !is.null(groups),
-    unit = if (is.null(groups)) seq_along(y) else groups
+    unit = rule$unit
   )
   members <- split(seq_along(y), task$unit)
   task$rows_of <- function(units) unlist(members[units], use.names = FALSE)
@@ -67,7 +68,7 @@ describe_fit <- function(whole, rule, x, y, shift) {
   odds <- exp(scores - apply(scores, 1, max))
   if (isTRUE(rule$logistic)) {
     found <- list(obstacle = NULL, posterior = odds / rowSums(odds), first_class = first_best(scores))
-    return(c(found, whole[c("slopes", "source", "condition")]))
+    return(c(found, whole[c("slopes", "strength", "source", "precision", "condition")]))
   }
   first <- whole$parts[[1]]
   roots <- lapply(first$s, function(s) sqrt(diag(s)) * whitener(s))

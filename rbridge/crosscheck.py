@@ -100,7 +100,7 @@ def check(
     if not traits_or_default(rule).checked_in_r:
         raise DataError(
             f"R has no counterpart of {rule!r}. "
-            f"Check {phrase('misclass.LDA', shell='LDA')}, QDA, ChungHan or Logistic."
+            f"Check {phrase('misclass.LDA', shell='LDA')}, QDA, ChungHan, Logistic or Lasso."
         )
     level = proportion("confidence_level", confidence_level)
     options = Options(n_resamples=n_resamples, prevalence=prevalence, rng=rng)
@@ -109,7 +109,7 @@ def check(
     if description.in_r is None:
         raise DataError(f"R's glm has no counterpart of {description.words}. Check two classes.")
     size = whole_number("n_resamples", n_resamples, 10, max(10, _MOST_COUNTS // len(sample.y)))
-    require("MASS", "boot", *["brglm2"] * description.in_r.get("firth", False))
+    require("MASS", "boot", *filter(None, [description.in_r.get("needs")]))
     evidence.warn()
     in_r = call("package_versions", packages=np.array(["MASS", "boot", "ipred", "pROC"]))
     versions = {name: version(name) for name in ("misclass", "rpy2")}
@@ -182,7 +182,7 @@ def _fit_tolerance(evidence: Evidence, fit: dict[str, Any]) -> tuple[float, str]
     if (rounding := 1e-14 * fit["condition"][0]) > tolerance:
         tolerance, why = rounding, "The variables are nearly collinear, which magnifies rounding."
     if evidence.fits is None:
-        return max(tolerance, _EM_TOLERANCE), fit["source"][0]
+        return fit["precision"][0], fit["source"][0]
     seen, parts = ~np.isnan(evidence.sample.X), evidence.fits.recipe.parts
     if any(not seen[part.trains_on(seen)][:, part.fitted].all() for part in parts):
         tolerance = max(tolerance, _EM_TOLERANCE)
@@ -198,9 +198,11 @@ def _fit_rows(
     sample, rule, fit = evidence.sample, evidence.refitter.rule, theirs["fit"]
     if fit["obstacle"]:
         yield _obstacle_row("fit by MASS", 1, fit["obstacle"][0])
+    if fit.get("strength") is not None:
+        yield compared("strength λ", rule.strength_, fit["strength"], TOLERANCE * rule.strength_)
     if evidence.fits is None:
         # Each is set beside its column's spread, so that units do not matter.
-        spread, ours = sample.X.std(axis=0), rule.coef_[0]
+        spread, ours = np.maximum(sample.X.std(axis=0), 1e-150), rule.coef_[0]
         limit = tolerance * (1 + np.abs(ours * spread).max()) / spread
         yield compared("coefficients", ours, fit["slopes"], limit)
     else:

@@ -82,7 +82,8 @@ formula_parts <- function(kind, store, x, grouping, columns, target, recipes) {
   formula <- call("~", as.name(target), Reduce(function(a, b) call("+", a, b), variables))
   terms <- stats::terms(stats::model.frame(eval(formula, store), frame))
 
-  for (name in c(".number", ".level", ".spelt", ".column", ".poly")) {
+  learners <- c(".scale", ".poly", ".ns", ".bs", ".rcs")
+  for (name in c(".number", ".level", ".spelt", ".column", learners)) {
     store[[name]] <- `environment<-`(get(name), baseenv())
   }
   for (j in seq_along(columns)) {
@@ -124,8 +125,27 @@ as_call <- function(node) {
 
 .column <- function(x, k) x[, k]
 
-.poly <- function(x, alpha, norm2) {
-  stats::poly(x, degree = length(alpha), coefs = list(alpha = alpha, norm2 = norm2))
+.scale <- function(x, centre, spread) (x - centre) / spread
+
+.poly <- function(x, alpha, norms2) {
+  stats::poly(x, degree = length(alpha), coefs = list(alpha = alpha, norm2 = c(1, norms2)))
+}
+
+.ns <- function(x, knots, boundary, intercept) {
+  splines::ns(x, knots = knots, intercept = intercept > 0, Boundary.knots = boundary)
+}
+
+.bs <- function(x, knots, boundary, degree, intercept) {
+  splines::bs(x, NULL, knots, degree, intercept > 0, boundary)
+}
+
+.rcs <- function(x, knots, ...) {
+  last <- knots[length(knots) - 1:0]
+  cube <- function(knot) pmax(x - knot, 0)^3 / (last[2] - knots[1])^2
+  restricted <- function(knot) {
+    cube(knot) + (cube(last[2]) * (last[1] - knot) - cube(last[1]) * (last[2] - knot)) / diff(last)
+  }
+  do.call(cbind, c(list(x), lapply(utils::head(knots, -2), restricted)))
 }
 
 # R has no class for W_c, so this is its two discriminants and a function that joins them.

@@ -11,6 +11,7 @@ import numpy as np
 from misclass.data.cells import spelling
 from misclass.data.coder import TableCoder
 from misclass.data.expressions import FACTOR_FUNCTIONS, Expression
+from misclass.data.learners import LEARNERS
 from misclass.data.terms import Part
 
 _OPERATORS: dict[type, str] = {
@@ -72,10 +73,10 @@ def _columns(part: Part, coder: TableCoder) -> list[Any]:
 
 
 class _Translation:
-    """A formula's variable, with the constants that scale() and poly() learnt from the sample."""
+    """A formula's variable, with the constants that it learnt from the sample."""
 
     def __init__(self, expression: Expression, coder: TableCoder) -> None:
-        self.learnt, self.titles = expression.learnt, coder.titles
+        self.expression, self.titles = expression, coder.titles
 
     def of(self, node: ast.expr) -> Any:
         match node:
@@ -83,6 +84,8 @@ class _Translation:
                 return float(value)  # type: ignore[arg-type]
             case ast.Name(name):
                 return {"column": self.titles[int(name[1:])]}
+            case ast.Compare(left, [op], [right]) if order := self.order(left, right):
+                return _call(_OPERATORS[type(op)], self.rank(left, order), self.rank(right, order))
             case ast.Compare(left, [op], [ast.Constant(str(text))]):
                 return _call(_OPERATORS[type(op)], _call(".spelt", self.of(left)), text)
             case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]):
@@ -93,26 +96,31 @@ class _Translation:
                 return _chain(_OPERATORS[type(op)], map(self.number, operands))
             case ast.Call(ast.Name(name), [inner], []) if name in ("I", *FACTOR_FUNCTIONS):
                 return self.of(inner)
+            case ast.Call(ast.Name(name)) if name in LEARNERS:
+                return self.learner(node, name)
             case ast.Call(ast.Name(name), arguments, keywords):
                 options = {str(option.arg): self.number(option.value) for option in keywords}
-                return self.function(node, name, [self.number(a) for a in arguments], options)
+                return _call(name.replace("_", "."), *map(self.number, arguments), **options)
         raise NotImplementedError(ast.dump(node))
 
     def number(self, node: ast.expr) -> Any:
         return _call(".number", self.of(node)) if isinstance(node, ast.Name) else self.of(node)
 
-    def function(self, node: ast.expr, name: str, given: list[Any], options: dict[str, Any]) -> Any:
-        if name not in ("scale", "poly"):
-            return _call(name.replace("_", "."), *given, **options)
-        x = given[0] if given else options["x"]
-        if name == "scale":
-            centre, spread = self.learnt[node]
-            return _call("/", _call("-", x, centre), spread)
-        state = self.learnt[node]
-        if not state:
-            degree = given[1] if len(given) > 1 else options.get("degree", 1)
-            return _call("outer", x, _call("seq_len", degree), "^")
-        alpha, norms = (
-            [part[k] for k in sorted(part)] for part in (state["alpha"], state["norms2"])
-        )
-        return _call(".poly", x, np.array(alpha), np.array([1, *norms]))
+    def rank(self, node: ast.expr, order: list[str]) -> Any:
+        if isinstance(node, ast.Constant):
+            return order.index(spelling(node.value)) + 1
+        return _call("match", _call(".spelt", self.of(node)), np.array(order))
+
+    def order(self, *sides: ast.expr) -> list[str] | None:
+        sources = (int(side.id[1:]) for side in sides if isinstance(side, ast.Name))
+        return next(filter(None, map(self.expression.orders.get, sources)), None)
+
+    def learner(self, node: ast.Call, name: str) -> Any:
+        options = {str(option.arg): option.value for option in node.keywords}
+        x, *others = node.args or [options["x"]]
+        given = self.number(x)
+        learnt = {key: np.array(value) for key, value in self.expression.learnt_by(node).items()}
+        if name == "poly" and not learnt:
+            degree = others[0] if others else options.get("degree", ast.Constant(1))
+            return _call("outer", given, _call("seq_len", self.number(degree)), "^")
+        return _call(f".{name}", given, **{k: np.atleast_1d(v) for k, v in learnt.items()})

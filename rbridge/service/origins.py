@@ -77,13 +77,18 @@ def _fit(rule: Any, **arguments: Any) -> Made:
     return Made(misclass.Model(stored) if reason else model, problem.classes)
 
 
-def _compare(rules: dict[str, Any] | None, **arguments: Any) -> Made:
-    problem = _Problem(**arguments)
+def _compare(rules: dict[str, Any] | None, formula: Any, **arguments: Any) -> Made:
+    """With several formulas, `rules` has their names."""
+    formulas = formula if isinstance(formula, dict) else {"": formula}
+    problems = {name: _Problem(formula=text, **arguments) for name, text in formulas.items()}
+    problem = next(iter(problems.values()))
     if rules is None:
         problem.options["priors"] = problem.priors
     else:
-        problem.options["rules"] = {name: problem.rule(given)[0] for name, given in rules.items()}
-    return Made(misclass.compare(*problem.arguments, **problem.options), problem.classes)
+        problem.options["rules"] = {
+            name: problems.get(name, problem).rule(given)[0] for name, given in rules.items()
+        }
+    return Made(misclass.compare(arguments["data"], formula, **problem.options), problem.classes)
 
 
 def _load(path: Any, levels: Any = None) -> Made:

@@ -42,7 +42,7 @@ def _assessment(result: Assessment, classes: Classes) -> Parts:
 @parts.register
 def _comparison(result: Comparison, classes: Classes) -> Parts:
     return {
-        **_attributes(result, "table", "differences"),
+        **_attributes(result, "table", "differences", "tests"),
         "by_class": classes.across(result.by_class),
         **_attributes(result, "by_pattern", "n_used", "n_dropped", "n_failed"),
         "seed": float(result.seed),

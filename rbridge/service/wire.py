@@ -72,7 +72,7 @@ def _unpack_column(packed: Packed) -> Any:
             return pd.arrays.BooleanArray(numbers == 1, missing)
         case "factor":
             codes = np.where(missing, 0, numbers).astype(int) - 1
-            return pd.Categorical.from_codes(codes, packed["levels"])
+            return pd.Categorical.from_codes(codes, packed["levels"], packed.get("ordered", False))
         case "time":
             return pd.to_datetime(numbers, unit="s").array
     return numbers

@@ -32,6 +32,7 @@ from misclass.rules.discriminant import LDA as LDA
 from misclass.rules.discriminant import QDA as QDA
 from misclass.rules.chung_han import ChungHan as ChungHan
 from misclass.rules.logistic.rule import Logistic as Logistic
+from misclass.rules.lasso.rule import Lasso as Lasso
 from misclass.steps.stepwise import Stepwise as Stepwise
 from misclass.steps.top_k import TopK as TopK
 from misclass.steps.threshold import Threshold as Threshold

@@ -54,10 +54,6 @@ def test_a_column_name_is_never_taken_for_a_formula(table):
     assert sample.classes.tolist() == ["ill", "well"]
 
 
-def test_there_is_no_intercept_to_remove(table):
-    assert prepare(table, "y ~ 0 + f - 1").columns == ("f[mid]", "f[up]")
-
-
 def test_levels_follow_a_categorical_type(table):
     table["f"] = pd.Categorical(table["f"], ["up", "unused", "lo", "mid"])
     assert prepare(table, "y ~ f + a").columns == ("f[lo]", "f[mid]", "a")

@@ -13,6 +13,7 @@ from misclass.plans.scheme import Scheme
 from misclass.rules import scores as scoring
 from misclass.rules.adapter.refitter import AdaptedRefitter
 from misclass.rules.gaussian import refitter, scattered
+from misclass.rules.lasso import paths
 from misclass.rules.logistic import batches
 from misclass.rules.refitter import omitting
 from misclass.rules.scores import Needs, Scores, Status
@@ -22,6 +23,7 @@ KERNEL_USERS = {
     "sampling": [bootstrap],
     "gaussian": [refitter],
     "incomplete": [scattered],
+    "lasso": [paths],
     "logistic": [batches],
     "measures": [auc, calibration, error, measure, scoring],
 }

@@ -71,7 +71,9 @@ def test_totals_do_not_overflow():
     counts = np.full((2, 30_000), 65_535, np.uint16)
     sample = SimpleNamespace(y=np.arange(2), classes="ab")
     refits = scores_of(np.zeros(counts.shape, np.uint8), np.ones(30_000, bool))
-    tally = Tally.of([tally_batch(counts, refits, sample)] * 20, balanced=False)
+    tally = Tally.of(
+        [tally_batch(counts, refits, sample.y, len(sample.classes))] * 20, balanced=False
+    )
     assert tally.rows.drawn[[0, 1, -1], 0].tolist() == [65_535 * 30_000 * k for k in (20, 18, 19)]
 
 

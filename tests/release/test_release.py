@@ -22,6 +22,8 @@ _OF_ASSESSMENT = (
     r"(/\d)?/(estimate\w*|interval|widened|table/blended|measures/\w+/(estimate|interval))(/.*)?"
 )
 CORRECTED = {
+    # The parametric bootstrap's refits took a factor's columns for separate terms.
+    "stepwise by Wilks": rf"{_OF_ASSESSMENT}|/table/parametric_bootstrap.*",
     "a comparison": rf"/table/[^/]+/{_OF_A_RULE}|/differences/.*",
     "a study": r"/(table/[135]|intervals/\d)/(?!true_error|n_).*",
     "a study of steps": r"/(measures|intervals)/\d/(?!true_|n_).*",
@@ -87,7 +89,9 @@ def test_every_r_function_takes_the_arguments_that_it_took(file):
 @pytest.mark.parametrize(
     ("release", "name"), [(f.name, name) for f in RELEASES for name in pinned(f, "results")]
 )
-def test_a_seed_gives_the_same_numbers(release, name):
+def test_a_seed_gives_the_same_numbers(release, name, monkeypatch):
+    if name == "top k, then stepwise":  # Its ridge took a factor's columns for numbers.
+        monkeypatch.setattr("misclass.data.term_sets._is_factor", lambda term: False)
     assert_same_numbers(calls.CALLS[name](), HERE / release, name)
 
 

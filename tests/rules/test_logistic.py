@@ -12,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 
 import misclass as mc
 from misclass import _core
+from misclass.data.prepare import prepare
 from misclass.plans.scheme import Scheme
 from misclass.rules.scores import Needs
 
@@ -189,13 +190,12 @@ def test_a_separated_sample_gets_no_intervals():
 
 def test_intervals_of_odds_ratios_hold_for_groups():
     rng, groups, covered = np.random.default_rng(0), np.arange(40).repeat(5), []
-    from misclass.rules.logistic.whole import fit_whole_sample
 
     for _ in range(300):
         x = rng.normal(size=(40, 1))[groups]
         y = (rng.logistic(size=40)[groups] < 0.5 * x[:, 0]).astype(int)
-        fits = (fit_whole_sample(x, y, 2, None, ("x",), own)[0] for own in (groups, None))
-        rows = [fit.tables(("x",), [0, 1])["odds_ratios"].loc["x"] for fit in fits]
+        fits = (mc.Logistic()._refitter(prepare(x, y, groups=own)) for own in (groups, None))
+        rows = [fit.tables("")["odds_ratios"].loc["x0"] for fit in fits]
         covered.append([row["low"] < np.exp(0.5) < row["high"] for row in rows])
     grouped, naive = np.mean(covered, axis=0)
     assert grouped > 0.92

@@ -22,8 +22,9 @@ compare <- function(formula, data, rules = NULL, priors = NULL, groups = NULL, s
                     measure = "error", positive = NULL, costs = NULL, prevalence = NULL,
                     confidence_level = 0.95, n_resamples = 2000, sampling = "separate",
                     balanced = TRUE, plan = NULL, n_jobs = NULL, progress = TRUE) {
-  result <- make("compare", "comparison", c(problem(formula, data), list(
-    rules = if (!is.null(rules)) check_rules(rules),
+  asked <- problems(formula, data)
+  result <- make("compare", "comparison", c(asked, list(
+    rules = if (!is.null(rules)) check_rules(rules, names(asked$formula)),
     groups = column_or_values(substitute(groups), groups, data),
     rng = settle_seed(seed), progress = progress_bar(progress),
     priors = priors, measure = measure, positive = unname(positive), costs = costs,
@@ -83,7 +84,7 @@ new_model <- function(parts) {
 # update() needs these. The formula's environment is left out, or saveRDS() would write it all.
 updatable <- function(result, call, formula, data) {
   result$call <- call
-  result$formula <- eval(written_formula(formula, data), globalenv())
+  if (!is.list(formula)) result$formula <- eval(written_formula(formula, data), globalenv())
   result
 }
 

@@ -17,6 +17,24 @@ problem <- function(formula, data) {
   )
 }
 
+# The same for one formula, or for a list of them. Those without names are named by their terms.
+problems <- function(formulas, data) {
+  if (!is.list(formulas)) return(problem(formulas, data))
+  each <- lapply(formulas, problem, data)
+  texts <- stats::setNames(lapply(each, `[[`, "formula"), formula_names(formulas, data))
+  replace(each[[1]], "formula", list(texts))
+}
+
+formula_names <- function(formulas, data) {
+  terms <- vapply(formulas, function(each) deparse1(written_formula(each, data)[[3]]), "")
+  given <- if (is.null(names(formulas))) terms else names(formulas)
+  given <- unname(ifelse(nzchar(given), given, terms))
+  if (length(given) < 2 || anyDuplicated(given)) {
+    refuse("Give two or more formulas with different names: list(a = y ~ x, b = y ~ x + z).")
+  }
+  given
+}
+
 written_formula <- function(formula, data) {
   if (is.character(formula) && length(formula) == 1) formula <- formula_from(formula, data)
   if (!inherits(formula, "formula") || length(formula) != 3) {
@@ -42,13 +60,23 @@ as_rows <- function(data, option) {
   refuse("`", option, "` must be a data frame, or a matrix with column names.")
 }
 
-# Write in the numbers that a formula takes from its environment, as in poly(age, degree).
+# Write in the numbers that a formula takes from its environment, as in ns(age, knots = k).
 with_constants <- function(formula, columns) {
   outside <- setdiff(all.vars(formula), c(columns, ".", "pi"))
   home <- if (is.null(environment(formula))) emptyenv() else environment(formula)
   values <- mget(outside, home, ifnotfound = list(NULL), inherits = TRUE)
-  constants <- Filter(function(value) is.numeric(value) && length(value) == 1, values)
+  is_constant <- function(value, name) {
+    is.numeric(value) && (length(value) == 1 || name %in% later_arguments(formula[[3]]))
+  }
+  constants <- values[as.logical(Map(is_constant, values, outside))]
   do.call(substitute, list(call("~", formula[[2]], formula[[3]]), lapply(constants, as.double)))
+}
+
+# The names that a spline is given after its column. A vector elsewhere would be meant as a column.
+later_arguments <- function(node) {
+  if (!is.call(node)) return(NULL)
+  is_spline <- utils::tail(all.names(node[[1]]), 1) %in% c("ns", "bs", "rcs")
+  unlist(if (is_spline) lapply(node[-(1:2)], all.vars) else lapply(node[-1], later_arguments))
 }
 
 # R would take a factor's codes, and Python the numbers in its labels.

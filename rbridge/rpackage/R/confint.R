@@ -33,15 +33,18 @@ confint.misclass_model <- function(object, parm, level = 0.95, ...) {
   ratios <- require_odds_ratios(object)
   if (check_level(level) != 0.95) refuse("A model has 95% limits only. Leave out `level`.")
   estimates <- coef(object)
-  # coef() puts each class's intercept first, and the table puts it last.
-  rows <- matrix(seq_len(nrow(ratios)), nrow(estimates))
-  rows <- c(rows[c(nrow(rows), seq_len(nrow(rows) - 1)), ])
-  ends <- log(as.matrix(ratios[rows, c("low", "high")]))
+  # The table has the intercept last, and lacks the terms that a lasso left out.
+  terms <- sub("^[(]constant[)]$", "(Intercept)", terms_of(ratios))
+  before <- (seq_len(ncol(estimates)) - 1) * length(unique(terms))
+  rows <- outer(match(rownames(estimates), terms), before, "+")
+  ends <- log(as.matrix(ratios[c(rows), c("low", "high")]))
   prefix <- if (ncol(estimates) > 1) paste0(colnames(estimates)[col(estimates)], ":")
   rownames(ends) <- paste0(prefix, rownames(estimates))
   if (!missing(parm)) ends <- ends[check_parm(parm, rownames(ends)), , drop = FALSE]
   as_limits(ends, level)
 }
+
+terms_of <- function(ratios) if (is.null(ratios[["term"]])) rownames(ratios) else ratios$term
 
 require_odds_ratios <- function(model) {
   if (is.null(model[["odds_ratios"]])) {

@@ -15,9 +15,10 @@ plot.misclass_validation <- function(x, kind = "roc", ...) {
   draw(x, kind = kind)
 }
 
-plot.misclass_model <- function(x, data = NULL, ...) {
+plot.misclass_model <- function(x, data = NULL, kind = NULL, variables = NULL, ...) {
   refuse_dots(...)
-  draw(x, data = if (!is.null(data)) as_rows(data, "data"))
+  if (!is.null(data) && !is.character(data) || is.matrix(data)) data <- as_rows(data, "data")
+  draw(x, data = data, kind = kind, variables = variables)
 }
 
 draw <- function(x, ...) {

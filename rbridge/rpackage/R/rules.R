@@ -25,10 +25,13 @@ check_rule <- function(rule, option = "rule") {
   refuse("`", option, "` must be a name, such as \"qda\", or a call such as QDA(). See ?rules.")
 }
 
-# A rule without a name is named by its call.
-check_rules <- function(rules) {
+# Rules without names take those of the `formulas`, and one serves them all. Or else, of their calls.
+check_rules <- function(rules, formulas = NULL) {
   if (inherits(rules, "misclass_rule")) rules <- list(rules)
   rules <- lapply(rules, check_rule, "rules")
+  if (length(formulas) && is.null(names(rules)) && length(rules) %in% c(1, length(formulas))) {
+    return(stats::setNames(rep_len(rules, length(formulas)), formulas))
+  }
   titles <- if (is.null(names(rules))) character(length(rules)) else names(rules)
   stats::setNames(rules, ifelse(nzchar(titles), titles, vapply(rules, format, "")))
 }

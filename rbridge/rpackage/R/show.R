@@ -32,8 +32,7 @@ coef.misclass_model <- function(object, ...) {
   ratios <- object[["odds_ratios"]]
   if (is.null(ratios)) return(slopes)
   # A logistic rule has an intercept, as from glm().
-  terms <- if (is.null(ratios[["term"]])) rownames(ratios) else ratios$term
-  rbind("(Intercept)" = ratios$coefficient[terms == "(constant)"], slopes)
+  rbind("(Intercept)" = ratios$coefficient[terms_of(ratios) == "(constant)"], slopes)
 }
 
 coef.misclass_assessment <- function(object, ...) coef(object$model, ...)

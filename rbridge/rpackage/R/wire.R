@@ -39,7 +39,11 @@ pack_column <- function(x) {
   if (is.list(x) || is.complex(x) || length(x) != NROW(x)) {
     return(list(type = "nested", values = NROW(x)))
   }
-  if (is.factor(x)) return(c(pack_numbers("factor", x), list(levels = pack_text(level_names(x)))))
+  if (is.factor(x)) {
+    return(c(
+      pack_numbers("factor", x), list(levels = pack_text(level_names(x)), ordered = is.ordered(x))
+    ))
+  }
   if (inherits(x, "integer64")) return(pack_numbers("integer64", x))
   # A class may have missing values of its own, as haven's does for SPSS.
   values <- replace(as.vector(unclass(x)), is.na(x), NA)

@@ -15,7 +15,6 @@ from misclass.analysis.model import Model, model_of
 from misclass.analysis.new_rows import NewRows
 from misclass.analysis.record import assessment_record, plain, positive_class
 from misclass.analysis.result import Plots, Result
-from misclass.data.definitions import definitions
 from misclass.estimators.assumptions import Check, checks
 from misclass.estimators.catalogue import ESTIMATORS, asking, evaluate, evaluate_or_explain
 from misclass.estimators.counting import confusion
@@ -123,13 +122,13 @@ class Assessment(Result):
 
     @property
     def selection(self) -> pd.Series:
-        """For `Stepwise` and `TopK`, the share of bootstrap resamples that chose each term."""
+        """For `Stepwise`, `TopK` and `Lasso`, the share of resamples that chose each term."""
         with asking(self._evidence, "selection"):
             return selection_shares(self._evidence)
 
     @property
     def tuning(self) -> pd.DataFrame:
-        """For `Tune`, what each bootstrap resample chose, with a column for each option."""
+        """For `Tune` and `Lasso`, what each resample chose, with a column for each option."""
         with asking(self._evidence, "tuning"):
             return tuned_values(self._evidence)
 
@@ -309,7 +308,7 @@ class Assessment(Result):
         ) | {
             "caveat": self._caveat,
             "tables": plain(tables),
-            "definitions": definitions(self._evidence.sample.coder),
+            "definitions": self._evidence.sample.definitions,
             "had_missing": self._new_rows.had_missing,
         }
 
@@ -324,7 +323,8 @@ class Assessment(Result):
             "estimators", with the headline and its interval; "roc" and "calibration", apparent and
             corrected; "cutoff", sensitivity and specificity at each; "bootstrap", each resample's
             error; "scores", by class; "discriminants", as `Model.plot`; "selection", how often
-            each term was chosen; or "missing", the patterns of missing values.
+            each term was chosen; or "missing", the patterns of missing values. Also the model's
+            "effects", "path" and "deviance".
         estimator : str, optional
             With "bootstrap", draws the distribution that `replicates` gives.
         ax : Matplotlib axes, optional
@@ -340,7 +340,11 @@ class Assessment(Result):
     def _plots(self, estimator: str | None = None) -> Plots:
         from misclass.analysis.drawings import assessment_plots
 
-        return assessment_plots(self._evidence, lambda: self._shown(in_full=False), estimator)
+        own = assessment_plots(self._evidence, lambda: self._shown(in_full=False), estimator)
+        return {
+            **own,
+            **{kind: plot for kind, plot in self.model._plots().items() if kind != "rule"},
+        }
 
     def _reported_plots(self) -> list[str]:
         from misclass.analysis.model_drawings import has_drawing
@@ -355,6 +359,7 @@ class Assessment(Result):
             "selection": refitter.candidates is not None and self._evidence.has_bootstrap,
             "missing": sample.patterns.has_missing,
         }
+        applies |= {kind: kind in self.model._reported_plots() for kind in self.model._plots()}
         return [kind for kind in self._plots() if applies.get(kind, True)]
 
     @property

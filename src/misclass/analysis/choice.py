@@ -21,13 +21,13 @@ def traits_or_default(rule: Any) -> Traits:
     return traits_of(LDA() if rule is None else rule)
 
 
-def default_rule(sample: Sample, regularised: bool = True) -> tuple[Any, str]:
+def default_rule(sample: Sample, regularised: bool = True, priors: Any = None) -> tuple[Any, str]:
     """The rule, and the reason as a clause that follows "because"."""
     combine, reason = suits_chung_han(sample)
     if combine:
-        return ChungHan(), reason
+        return ChungHan(None if priors is None else LDA(priors)), reason
     options, why = regularisation(sample) if regularised else ({}, "")
-    rule = LDA(missing="ml", **options) if sample.patterns.has_missing else LDA()
+    rule = LDA(priors, missing="ml", **options) if sample.patterns.has_missing else LDA(priors)
     return rule, why or reason
 
 

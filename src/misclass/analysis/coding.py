@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from misclass._errors import DataError, require_choice
-from misclass._spelling import option
+from misclass._errors import DataError, listed, require_choice
+from misclass._spelling import Call, option
 from misclass.analysis.choice import traits_or_default
 from misclass.data.prepare import coded_sample
 from misclass.data.raw import own_columns, raw_sample
@@ -20,6 +20,8 @@ def samples_for(rules: Sequence[Any], asked: Request, coding: str) -> list[Sampl
     """A sample for each rule, all with the same rows. A built-in rule's is always coded."""
     require_choice("coding", coding, ("auto", "coded", "raw"))
     traits = [traits_or_default(rule) for rule in rules]
+    for rule, each in zip(rules, traits, strict=True):
+        _require_honoured(asked, rule, each)
     coded: Sample | DataError
     try:
         coded = coded_sample(asked, any(each.needs_every_column for each in traits))
@@ -30,6 +32,15 @@ def samples_for(rules: Sequence[Any], asked: Request, coding: str) -> list[Sampl
     fewest = min(samples, key=lambda sample: len(sample.rows))
     why = "with no predictor observed"
     return [sample.keep(np.isin(sample.rows, fewest.rows), why) for sample in samples]
+
+
+def _require_honoured(asked: Request, rule: Any, traits: Traits) -> None:
+    if asked.fixed_terms and not traits.takes_fixed_terms:
+        name = "The default rule" if rule is None else " ".join(repr(rule).split())
+        raise DataError(
+            f"{name} cannot honour the formula's {listed(asked.fixed_terms)}. Take that out, or "
+            f"use {Call('Logistic')}, with any step but PCA and PLS."
+        )
 
 
 def _sample_for(traits: Traits, asked: Request, coding: str, coded: Sample | DataError) -> Sample:

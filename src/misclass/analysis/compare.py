@@ -1,19 +1,19 @@
 """Compare several rules on the same rows and the same resamples."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.utils import get_tags
 
-from misclass._errors import DataError, warn
-from misclass._spelling import Call, option
-from misclass.analysis.choice import regularisation
+from misclass._errors import DataError, about, listed, warn
+from misclass._spelling import Call, option, phrase
+from misclass.analysis.choice import default_rule, regularisation
 from misclass.analysis.coding import samples_for
 from misclass.analysis.comparison import Comparison, comparison_record
 from misclass.analysis.forecast import forecast
+from misclass.analysis.formulas import are_formulas, samples_by_formula, with_every_column
 from misclass.analysis.options import Options
 from misclass.data.request import Request
 from misclass.data.sample import Sample
@@ -41,7 +41,7 @@ class _Entry(NamedTuple):
 def compare(
     data: Any,
     target: Any,
-    rules: Mapping[str, Any] | None = None,
+    rules: Any = None,
     *,
     groups: Any = None,
     coding: str = "auto",
@@ -59,22 +59,28 @@ def compare(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Comparison:
-    """Estimate a measure for several rules, and each pair's difference with its interval.
+    """Estimate a measure for several rules or formulas, and each pair's difference with its interval.
 
     Every rule is scored on every row, and a resample counts only if all the rules fit it. So a rule
-    with `missing="drop"` is fitted on the complete rows, but classifies the others too.
+    with `missing="drop"` is fitted on the complete rows, but classifies the others too. Among
+    formulas, those rows are left out.
 
     Parameters
     ----------
-    data, target
+    data
         As for `assess`.
+    target : as for `assess`, or a mapping from name to formula
+        Formulas are compared on the rows that every one's rule can use. Where some rows lack a
+        block of variables, the summary also gives the differences among the rows that have it.
     rules : mapping from name to classifier, optional
-        For data with gaps the default asks whether the incomplete rows are worth using: LDA on the
-        complete rows, LDA on the always-observed columns, Chung and Han's W_c, and LDA by maximum
-        likelihood. If missing values are scattered and few rows complete, the last gives way to LDA
-        regularised and with a diagonal covariance.
-        For complete data it is LDA and QDA, each with a full and a diagonal
-        covariance. A default rule that the data cannot support is left out, with the reason.
+        With formulas, it has their names, or is one classifier for them all; by default each gets
+        the rule that `assess` would choose.
+        Otherwise, for data with missing values the default asks whether the incomplete rows are
+        worth using: LDA on the complete rows, LDA on the always-observed columns, Chung and Han's
+        W_c, and LDA by maximum likelihood. If missing values are scattered and few rows complete,
+        the last gives way to LDA regularised and with a diagonal covariance. For complete data it
+        is LDA and QDA, each with a full and a diagonal covariance. A default rule that the data
+        cannot support is left out, with the reason.
     measure : name, or a mapping from one name to a function
         Any that `assess` takes among its `measures`.
     positive, costs
@@ -90,6 +96,7 @@ def compare(
     Returns
     -------
     A `Comparison`, with each rule's measure in `table` and each pair's in `differences`.
+    Nested formulas also have `tests`.
 
     Examples
     --------
@@ -103,21 +110,21 @@ def compare(
     level = proportion("confidence_level", confidence_level)
     options, compared = Options.among(locals(), measures=[measure]), _measure_name(measure, costs)
     omitted: dict[str, str] = {}
-    if rules is None:
+    formulas = dict(target) if are_formulas(target) else {}
+    if formulas:
+        panel = _formulas_panel(
+            data, formulas, rules, priors, options, compared, groups=groups, coding=coding
+        )
+    elif rules is None:
         (sample,) = samples_for([None], Request(data, target, groups), coding)
         panel = _default_panel(sample, priors, options, compared, omitted)
     else:
         _require_rules(rules, priors)
-        options.positive = positive_among(rules.values(), positive)
         samples = samples_for(list(rules.values()), Request(data, target, groups), coding)
-        fitted = {}
-        for (name, rule), sample in zip(rules.items(), samples, strict=True):
-            with _about(name):
-                fitted[name] = _fit(options, rule, sample)
-        forecast(list(fitted.values()), folds=True, leave_one_out=False)
         # The coded sample, if any rule has it, gives the strata and the missing patterns.
-        panel = Panel(fitted, min(samples, key=lambda sample: sample.raw is not None), compared)
-    record = comparison_record(panel, level, omitted)
+        whole = min(samples, key=lambda sample: sample.raw is not None)
+        panel = _panel(rules, dict(zip(rules, samples, strict=True)), whole, options, compared)
+    record = comparison_record(panel, level, omitted, formulas)
     for note in record["notes"]:
         warn(note)
     return Comparison(record)
@@ -138,12 +145,49 @@ def _measure_name(measure: Any, costs: Any) -> str:
     return names[0]
 
 
-@contextmanager
-def _about(name: str) -> Iterator[None]:
-    try:
-        yield
-    except DataError as error:
-        raise DataError(f"Rule '{name}': {error}") from None
+def _formulas_panel(
+    data: Any,
+    formulas: Mapping[str, str],
+    rules: Any,
+    priors: Any,
+    options: Options,
+    measure: str,
+    **reading: Any,
+) -> Panel:
+    if len(formulas) < 2 or not all(isinstance(x, str) for x in (*formulas, *formulas.values())):
+        raise DataError(
+            "compare needs two formulas or more, each under its name, as in "
+            + phrase(
+                "{'usual': 'y ~ a', 'new': 'y ~ a + b'}.", r="list(usual = y ~ a, new = y ~ a + b)."
+            )
+        )
+    if isinstance(rules, Mapping) and rules.keys() != formulas.keys():
+        raise DataError(
+            f"The rules are named {listed(rules)}, and the formulas {listed(formulas)}. Give one "
+            "rule for each formula, under its name, or one rule for them all."
+        )
+    by_name = dict(rules) if isinstance(rules, Mapping) else dict.fromkeys(formulas, rules)
+    if rules is not None:
+        _require_rules(by_name, priors)
+    samples = samples_by_formula(data, formulas, by_name, **reading)
+    if rules is None:
+        by_name = {name: default_rule(samples[name], priors=priors)[0] for name in formulas}
+    return _panel(by_name, samples, with_every_column(samples.values()), options, measure)
+
+
+def _panel(
+    rules: Mapping[str, Any],
+    samples: Mapping[str, Sample],
+    whole: Sample,
+    options: Options,
+    measure: str,
+) -> Panel:
+    options.positive, fitted = positive_among(rules.values(), options.positive), {}
+    for name, sample in samples.items():
+        with about(f"Rule '{name}'"):
+            fitted[name] = _fit(options, rules[name], sample)
+    forecast(list(fitted.values()), folds=True, leave_one_out=False)
+    return Panel(fitted, whole, measure)
 
 
 def _fit(options: Options, rule: Any, sample: Sample) -> Evidence:
@@ -173,7 +217,7 @@ def _require_rules(rules: Any, priors: Any) -> None:
     if priors is not None:
         raise DataError(f"{option('priors')} is for the default rules. Give yours their own.")
     for name, rule in rules.items():
-        with _about(name):
+        with about(f"Rule '{name}'"):
             if rule is None:
                 raise DataError(f"None is not a classifier. Name one, such as {Call('LDA')}.")
             traits_of(rule)

@@ -1,5 +1,6 @@
 """The result of `compare`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
@@ -7,14 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from misclass._errors import listed
+from misclass._errors import DataError, listed
 from misclass.analysis.record import heading, headline_record, plain, setting_record
 from misclass.analysis.result import Plots, Recorded, entry
 from misclass.estimators import intervals
 from misclass.estimators.blend.interval import difference
 from misclass.estimators.catalogue import evaluate, refusing
+from misclass.estimators.estimate import NotApplicable
+from misclass.estimators.evidence import Evidence
 from misclass.estimators.measures.default import default_estimate, family
+from misclass.estimators.nested import nested_test
 from misclass.estimators.paired import Member, Panel
+from misclass.estimators.subgroups import Subgroup
+from misclass.measures.measure import Measure
 from misclass.report.phrases import left_out_sentence
 from misclass.rules.traits import traits_of
 
@@ -70,6 +76,16 @@ class Comparison(Recorded):
         return pd.DataFrame(rows, columns=columns).set_index(["rule", "versus"])
 
     @property
+    def tests(self) -> pd.DataFrame:
+        """For each pair of nested formulas, the `statistic`, its `df` and `p`.
+
+        It is the likelihood-ratio χ² under `Logistic()`, and Rao's F under `LDA()`. Other pairs
+        have no row, and the summary says why if the rule or the rows are the cause.
+        """
+        columns = ["rule", "versus", "statistic", "df", "p"]
+        return pd.DataFrame(self._record["tests"], columns=columns).set_index(["rule", "versus"])
+
+    @property
     def by_class(self) -> pd.DataFrame:
         """Errors, with a row for each rule and a column for each class."""
         return self._frame([row["by_class"] for row in self._rows()], self._record["classes"])
@@ -103,7 +119,9 @@ def _ends(stored: list[float | None]) -> tuple[float, float]:
     return -np.inf if low is None else low, np.inf if high is None else high
 
 
-def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> dict[str, Any]:
+def comparison_record(
+    panel: Panel, level: float, omitted: dict[str, str], formulas: Mapping[str, str]
+) -> dict[str, Any]:
     estimator, method = intervals.HEADLINE_ESTIMATOR, intervals.HEADLINE_INTERVAL
     headline, measure = intervals.Headline(estimator, method, level), panel.measure
     table: dict[str, Any] = {}
@@ -123,16 +141,10 @@ def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> di
             "by_class": error.errors[scopes.classes],
             "by_pattern": error.errors[scopes.patterns],
             "call": " ".join(repr(member.refitter.rule).split()),
-            "description": _describe(member, panel),
+            "description": _describe(member, panel, formulas.get(name)),
+            "formula": formulas.get(name),
             "model": member.refitter.describe().model,
         }
-    differences = []
-    for first, second in combinations(table, 2):
-        with refusing(f"The difference in {measure.title}"):
-            gap, *limits, _ = difference(
-                panel.members[second], panel.members[first], measure, level
-            )
-        differences.append({"rule": second, "versus": first, "difference": gap, "interval": limits})
     record = {
         **heading("comparison"),
         **setting_record(panel.first, panel.sample),
@@ -146,17 +158,58 @@ def comparison_record(panel: Panel, level: float, omitted: dict[str, str]) -> di
         },
         "n_failed": panel.first.joint.n_failed,
         "table": table,
-        "differences": differences,
+        "differences": _differences(panel.members, measure, level),
+        "with_block": _with_block(panel, headline),
+        **_tests(panel if formulas else None),
         "omitted": omitted,
         "notes": _notes(panel),
     }
     return plain(record)
 
 
-def _describe(member: Member, panel: Panel) -> str:
+def _differences(members: Mapping[str, Evidence], measure: Measure, level: float) -> list[Any]:
+    differences = []
+    for first, second in combinations(members, 2):
+        with refusing(f"The difference in {measure.title}"):
+            gap, *limits, _ = difference(members[second], members[first], measure, level)
+        differences.append({"rule": second, "versus": first, "difference": gap, "interval": limits})
+    return differences
+
+
+def _with_block(panel: Panel, headline: intervals.Headline) -> dict[str, Any] | None:
+    """The comparison among the rows that have the block, or why there is none."""
+    if not panel.block.any():
+        return None
+    (rows,), measure = panel.first.settings.subgroups, panel.measure
+    record = {"columns": np.array(panel.sample.columns)[panel.block], "n_used": len(rows)}
+    try:
+        with refusing("That part of the sample"):
+            members = {name: Subgroup(member, 0) for name, member in panel.members.items()}
+            estimates = {n: default_estimate(m, measure, headline)[0] for n, m in members.items()}
+        differences = _differences(members, measure, headline.confidence_level)
+    except DataError as reason:
+        return record | {"estimates": {}, "differences": [], "note": str(reason)}
+    return record | {"estimates": estimates, "differences": differences, "note": ""}
+
+
+def _tests(panel: Panel | None) -> dict[str, Any]:
+    """Those of nested formulas, and why any others have none."""
+    tests, untested, members = [], "", {} if panel is None else panel.members
+    for first, second in combinations(members, 2):
+        try:
+            if test := nested_test(members[first].refitter, members[second].refitter):
+                tests.append({"rule": second, "versus": first, **test._asdict()})
+        except NotApplicable as reason:
+            untested = str(reason)
+    return {"tests": tests, "untested": untested}
+
+
+def _describe(member: Member, panel: Panel, formula: str | None) -> str:
     sample, words = member.sample, member.refitter.describe().words
+    if formula is not None:
+        return f"{' '.join(formula.split())}, by {words}"
     if sample.raw is None and sample.columns != panel.sample.columns:
-        return f"{words} on the columns with no gap, {listed(sample.columns)}"
+        return f"{words} on the columns with no missing value, {listed(sample.columns)}"
     if traits_of(member.refitter.rule).drops_rows:
         return f"{words} fitted on the {sample.patterns.complete_rows.sum():,} complete rows"
     return words

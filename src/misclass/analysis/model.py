@@ -18,8 +18,7 @@ from misclass.analysis.record import heading, plain, rule_record
 from misclass.analysis.result import Plots, Result
 from misclass.analysis.saved_model import Stored, read_model, write_model
 from misclass.analysis.validation import Validation, validate
-from misclass.data.definitions import definitions
-from misclass.data.ranges import ranges_of
+from misclass.data.ranges import medians_of, ranges_of
 from misclass.data.request import Request
 from misclass.data.writing import AnyPath
 from misclass.measures.catalogue import named_positive
@@ -113,7 +112,8 @@ class Model(Result):
         selection = self._stored.refitter.describe().facts.get("selection")
         if selection is None:
             raise NoSuchTable(
-                f"{type(self.rule).__name__} reports no choice of terms. Stepwise and TopK do, "
+                f"{type(self.rule).__name__} reports no choice of terms. Stepwise, TopK and "
+                "Lasso do, "
                 "unless they are in a Pipeline, whose fitted steps are in .rule."
             )
         return list(selection["selected"])
@@ -210,7 +210,7 @@ class Model(Result):
                 "class_sizes": stored.sizes,
                 "columns": sample.columns,
                 "had_missing": stored.had_missing,
-                "definitions": definitions(sample.coder),
+                "definitions": sample.definitions,
                 "rule": rule_record(stored.refitter, stored.reason),
                 "tables": self._tables_record(self._tables),
                 "untested": stored.why_untested,
@@ -220,30 +220,64 @@ class Model(Result):
     def _tables_record(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: self._tables[name].to_dict("split") for name in names if name in self._tables}
 
-    def plot(self, data: Any = None, labels: Any = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the class regions and centroids on the first two discriminants, or for two classes
-        the scores, and return the Matplotlib axes.
+    def plot(
+        self,
+        data: Any = None,
+        labels: Any = None,
+        *,
+        kind: str | None = None,
+        variables: Any = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw the rule, and return the Matplotlib axes, or the first of several.
 
         Parameters
         ----------
         data : DataFrame or array, optional
-            Rows to draw.
+            Rows to draw on the "rule". The `kind` may stand here instead.
         labels : column name, or a class for each row, optional
             By default the data's own column of classes, or without one the predicted classes.
+        kind : str, optional
+            "rule": the class regions and centroids on the first two discriminants, or for two
+            classes the scores. "effects": the log odds along each variable, with a band for
+            `Logistic`. For `Lasso`, "path", and the cross-validated "deviance". Without rows, the
+            default is "path" for `Lasso` and "effects" for `Logistic`.
+        variables : column names, optional
+            Those whose "effects" are drawn. By default the first 12.
         ax : Matplotlib axes, optional
         """
         from misclass.analysis.model_drawings import model_drawing, rows_to_draw
 
-        rows = (None, None) if data is None else rows_to_draw(self._rows, data, labels)
-        return self._plot({"rule": lambda: model_drawing(self._stored.refitter, *rows)}, "rule", ax)
+        if isinstance(data, str) and kind is None:
+            data, kind = None, data
+        plots = {**self._plots(variables)}
+        if data is not None:
+            rows = rows_to_draw(self._rows, data, labels)
+            plots = {"rule": lambda: model_drawing(self._stored.refitter, *rows)}
+        usual = "effects" if variables is not None else [*self._reported_plots(), "rule"][0]
+        return self._plot(plots, kind or (usual if data is None else "rule"), ax)
 
-    def _plots(self) -> Plots:
-        from misclass.analysis.model_drawings import has_drawing, model_drawing
+    def _plots(self, variables: Any = None) -> Plots:
+        from misclass.analysis.effects import effects_drawing
+        from misclass.analysis.model_drawings import model_drawing, penalty_drawing
 
         refitter = self._stored.refitter
-        return (
-            {"rule": lambda: model_drawing(refitter, None, None)} if has_drawing(refitter) else {}
-        )
+        return {
+            "path": lambda: penalty_drawing(refitter, self._tables, "path"),
+            "deviance": lambda: penalty_drawing(refitter, self._tables, "deviance"),
+            "effects": lambda: effects_drawing(self._stored, variables),
+            "rule": lambda: model_drawing(refitter, None, None),
+        }
+
+    def _reported_plots(self) -> list[str]:
+        from misclass.analysis.model_drawings import has_drawing
+
+        is_regression = "odds_ratios" in self._tables
+        applies = {
+            "effects": is_regression,
+            "rule": not is_regression and has_drawing(self._stored.refitter),
+        }
+        return [kind for kind in self._plots() if applies.get(kind, kind in self._tables)]
 
 
 def model_of(refitter: Refitter, reason: str, positive: int | None = None) -> Model:
@@ -256,6 +290,7 @@ def model_of(refitter: Refitter, reason: str, positive: int | None = None) -> Mo
         _why_untested(refitter),
         reason,
         positive,
+        medians_of(sample.X) if sample.numeric else None,
     )
     return Model(stored)
 

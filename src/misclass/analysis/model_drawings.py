@@ -1,5 +1,6 @@
 """Gather the numbers for the plots of a model, and of its test on new rows."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from misclass.estimators.measures import curves
 from misclass.measures.measure import Outcomes
 from misclass.report.blocks import Record
 from misclass.report.plots import curves as curve_plots
+from misclass.report.plots import effects
 from misclass.report.plots import model as plots
 from misclass.report.plots.canvas import Drawing
 from misclass.rules.gaussian.gaussians import Gaussians
@@ -87,6 +89,15 @@ def _scores(
     scale = "Log posterior odds" if refitter.gives == Needs.PROBABILITIES else "Score"
     centroids = None if means is None else scored(means.to_numpy())
     return np.zeros(0) if X is None else scored(X), centroids, cutoff, scale
+
+
+def penalty_drawing(refitter: Refitter, tables: Mapping[str, Any], kind: str) -> Drawing:
+    """The lasso's "path" or its "deviance", each from the table of that name."""
+    if kind not in tables:
+        tuned = " that chooses its own strength" * (kind == "deviance")
+        raise DataError(f"The plot of the {kind} is for a Lasso{tuned}, outside any Pipeline.")
+    strength = refitter.narrowed(None)[0].rule.strength_
+    return {"path": effects.path, "deviance": effects.deviance}[kind](tables[kind], strength)
 
 
 def classes_shown(record: Record) -> dict[Any, int]:

@@ -21,6 +21,8 @@ def for_positive_class(
 def _reversed(tables: dict[str, pd.DataFrame], classes: list[Any]) -> dict[str, pd.DataFrame]:
     # Subtracting from zero, unlike negating, makes no −0.
     turned = {"equations": 0 - tables["equations"]}
+    if "path" in tables:
+        turned["path"] = 0 - tables["path"]
     if "odds_ratios" in tables:
         ratios = tables["odds_ratios"]
         with np.errstate(divide="ignore"):

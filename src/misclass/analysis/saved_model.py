@@ -16,7 +16,6 @@ from misclass._errors import DataError
 from misclass._spelling import phrase
 from misclass.analysis.record import plain
 from misclass.data.coder import TableCoder
-from misclass.data.definitions import definitions
 from misclass.data.labels import label_array
 from misclass.data.sample import Sample
 from misclass.data.saved_coding import coding_state, restored_coder
@@ -51,6 +50,8 @@ class Stored(NamedTuple):
     reason: str
     """Why the rule was chosen, if the user gave none."""
     positive: int | None
+    medians: Floats | None = None
+    """Of the coded columns. A file from before they were saved has none."""
 
 
 def _saver() -> str:
@@ -78,6 +79,7 @@ def write_model(stored: Stored, path: AnyPath) -> None:
             "training": {
                 "sizes": stored.sizes,
                 "ranges": stored.ranges,
+                "medians": stored.medians,
                 "had_missing": stored.had_missing,
                 "obstacle_to_tests": stored.why_untested,
                 "reason": stored.reason,
@@ -135,7 +137,7 @@ def _require_usable(stored: Stored) -> None:
         raise DataError("its classes, columns and training rows do not agree.")
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         (
-            definitions(refitter.sample.coder),
+            refitter.sample.definitions,
             refitter.describe(),
             refitter.tables(stored.why_untested),
         )
@@ -169,7 +171,7 @@ def _restored(content: dict[str, Any]) -> Stored:
     coder, training = restored_coder(content["coding"]), content["training"]
     columns = tuple(name for name, kept in zip(coder.columns, coder.kept, strict=True) if kept)
     none, X = np.zeros(0, np.intp), np.zeros((0, len(columns)))
-    classes = label_array(content["classes"])
+    classes, medians = label_array(content["classes"]), training.get("medians")
     sample = Sample(X, none, classes, columns, coder, none, 0, content["target"], coder.named)
     return Stored(
         restored(content["fit"], sample),
@@ -179,4 +181,5 @@ def _restored(content: dict[str, Any]) -> Stored:
         training["obstacle_to_tests"],
         training["reason"],
         content["positive"],
+        None if medians is None else np.array(medians, float).reshape(len(columns)),
     )

@@ -1,5 +1,6 @@
 """`misclass compare`."""
 
+from itertools import cycle
 from typing import Annotated, Any
 
 from typer import Option
@@ -23,7 +24,8 @@ def compare(
         list[str] | None,
         Option(
             metavar="RULE",
-            help="As for assess, such as qda:covariance=diagonal,missing=drop. Give two or more. "
+            help="As for assess, such as qda:covariance=diagonal,missing=drop. Give two or more, "
+            "or with several formulas one for all or one for each. "
             "Default: a set that suits the data.",
         ),
     ] = None,
@@ -31,25 +33,28 @@ def compare(
     measure: Annotated[str, Option(metavar="NAME", help="What to compare, such as auc.")] = "error",
     json: Json = False,
 ) -> None:
-    """Compare rules on the same resamples, with an interval for each difference.
+    """Compare rules or formulas on the same resamples, with an interval for each difference.
 
     \b
     misclass compare --example pbc
     misclass compare trial.csv --target outcome --rule lda --rule qda:shrinkage=0.2
+    misclass compare trial.csv --target outcome --formula age --formula 'age + marker'
     """
     report.check(source.inputs)
     table, target = source.load()
+    formulas, rules = source.formulas() if len(source.formula or ()) > 1 else {}, rule or []
     chosen: dict[str, Any]
-    if rule:
-        if len(set(rule)) < max(2, len(rule)):
-            raise DataError("Give --rule for each of two or more different rules, or omit it.")
-        data = table, target, source.groups
-        chosen = {"rules": {text: RuleOptions(text, priors).build(*data)[0] for text in rule}}
+    if rules:
+        built = {
+            name: RuleOptions(text, priors).build(table, formulas.get(name, target), source.groups)
+            for name, text in _named(rules, list(formulas)).items()
+        }
+        chosen = {"rules": {name: each for name, (each, _) in built.items()}}
     else:
         chosen = {"priors": shares("--priors", priors, classes_in(table, target))}
     result = misclass.compare(
         table,
-        target,
+        formulas or target,
         groups=source.groups,
         measure=measure,
         **chosen,
@@ -57,3 +62,14 @@ def compare(
         **resampling.arguments(table, target),
     )
     deliver(result, json, lambda: report.write(result))
+
+
+def _named(rules: list[str], formulas: list[str]) -> dict[str, str]:
+    """Rules go by the names of the formulas, if there are several, or else by their own text."""
+    if formulas and len(rules) in (1, len(formulas)):
+        return dict(zip(formulas, cycle(rules)))
+    if formulas:
+        raise DataError("Give one --rule for all the formulas, or one for each.")
+    if len(set(rules)) < max(2, len(rules)):
+        raise DataError("Give --rule for each of two or more different rules, or omit it.")
+    return dict(zip(rules, rules, strict=True))

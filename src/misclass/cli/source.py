@@ -1,5 +1,6 @@
 """The options that say where the table is, how to read it and what to predict."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from misclass.data.formats.options import Options
+
+_NAMED = re.compile(r"[\w\s+.-]+=(?!=)")
 
 
 @dataclass(kw_only=True)
@@ -77,11 +80,11 @@ class Source(Reading):
     ] = None
     target: Annotated[str | None, Option(metavar="COLUMN", help="The column of classes.")] = None
     formula: Annotated[
-        str | None,
+        list[str] | None,
         Option(
             metavar="TEXT",
             help="An R formula, 'y ~ a + log(`b c`)', or with --target just its right side. "
-            "Put it in single quotes.",
+            "Put it in single quotes. compare takes several, each perhaps named: 'new=y ~ a + b'.",
         ),
     ] = None
     groups: Annotated[
@@ -110,7 +113,7 @@ class Source(Reading):
         from misclass import datasets
 
         table = datasets.load(self.example)
-        if self.target is None and self.formula is None:
+        if self.target is None and not self.formula:
             return table, datasets._example_formula(self.example)
         return table, self._target(table)
 
@@ -121,22 +124,29 @@ class Source(Reading):
         return read_with(path, replace(self._reading(path), sheet=sheet, shared=True))
 
     def _target(self, table: "pd.DataFrame") -> str:
+        if self.formula:
+            return list(self.formulas().values())[-1]
+        if self.target is None:
+            raise DataError(
+                "Name the column of classes with --target. "
+                f"The columns are {listed(table.columns, 20)}."
+            )
+        return self.target
+
+    def formulas(self) -> dict[str, str]:
+        """Each in full, under the name that it was given, or else under its right side."""
         from misclass.data.cells import quoted
 
-        if self.formula is None:
-            if self.target is None:
-                raise DataError(
-                    "Name the column of classes with --target. "
-                    f"The columns are {listed(table.columns, 20)}."
-                )
-            return self.target
-        left, _, right = self.formula.rpartition("~")
-        if not left.strip():
-            if self.target is None:
+        formulas = {}
+        for given in self.formula or ():
+            name, formula = given.split("=", 1) if _NAMED.match(given) else ("", given)
+            left, _, right = (side.strip() for side in formula.rpartition("~"))
+            if not left and self.target is None:
                 raise DataError("--formula names no classes. Write 'y ~ a + b', or add --target.")
-            return f"{quoted(self.target)} ~ {right.strip()}"
-        if self.target not in (None, left.strip().strip("`")):
-            raise DataError(
-                f"--target is '{self.target}', but --formula predicts '{left.strip()}'. Omit one."
-            )
-        return self.formula
+            if left and self.target not in (None, left.strip("`")):
+                raise DataError(
+                    f"--target is '{self.target}', but --formula predicts '{left}'. Omit one."
+                )
+            whole = formula.strip() if left else f"{quoted(self.target or '')} ~ {right}"
+            formulas[name.strip() or right] = whole
+        return formulas

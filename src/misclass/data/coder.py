@@ -12,10 +12,11 @@ from misclass._arrays import Bools, Floats
 from misclass._errors import DataError, listed, suggestion, warn
 from misclass._spelling import phrase
 from misclass.data.cells import numbers_of
-from misclass.data.formula import sources_of
+from misclass.data.expressions import Expression
 from misclass.data.limits import require_room
+from misclass.data.settings import Setting
 from misclass.data.table import Table, as_table
-from misclass.data.terms import CodedTerm, matrix
+from misclass.data.terms import CodedTerm, matrix, raw_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,15 @@ class TableCoder:
     sources: Sequence[tuple[int, ...]]
     kept: Bools
     had_gaps: frozenset[int]
+    intercept: bool = True
+    settings: Sequence[Setting] = ()
+    """For the raw columns of those terms that are more than a column of numbers."""
+
+    def definitions(self) -> list[str]:
+        """What the formula's functions learnt from the sample, in sentences."""
+        variables = (part.variable for t in self.terms if not isinstance(t, int) for part in t)
+        computed = (variable for variable in variables if isinstance(variable, Expression))
+        return list(dict.fromkeys(words for each in computed for words in each.definitions()))
 
     def transform(self, new: Any, say: Callable[[str], None] | None = None) -> Floats:
         """Code new rows, matched by column name. A missing value stays NaN.
@@ -137,10 +147,6 @@ class TableCoder:
                 "ambiguous. Give the new rows as a DataFrame or a dict, with column names."
             )
         return readings[0]
-
-
-def raw_columns(term: CodedTerm) -> list[int]:
-    return [term] if isinstance(term, int) else [s for p in term for s in sources_of(p.variable)]
 
 
 def _letters(title: str) -> str:

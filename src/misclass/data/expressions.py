@@ -6,15 +6,19 @@ nothing else. Columns appear in it as `_0`, `_1`, …: their names are never par
 
 import ast
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from misclass._arrays import Floats
 from misclass._errors import DataError, listed, suggestion
-from misclass.data.cells import Categories, categories_of, numbers_of, spelling
+from misclass._spelling import phrase
+from misclass.data.cells import Categories, as_number, categories_of, numbers_of, spelling
+from misclass.data.learners import LEARNERS
+from misclass.data.splines import Learnt
 from misclass.data.table import Table
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
@@ -52,8 +56,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "tan": lambda x: np.tan(x),
 }
 FACTOR_FUNCTIONS = ("factor", "as_factor", "C")
-_ALL_FUNCTIONS = ("I", *FACTOR_FUNCTIONS, "poly", "scale", *_FUNCTIONS)
-_MAX_DEGREE = 20
+_ALL_FUNCTIONS = ("I", *FACTOR_FUNCTIONS, "offset", *LEARNERS, *_FUNCTIONS)
 _MAX_DEPTH = 800
 TOO_DEEP = "The formula is nested too deeply. Compute its parts as columns."
 
@@ -62,35 +65,46 @@ Values = Floats | Categories
 
 @dataclass(eq=False)
 class Expression:
-    """One variable of a formula. What poly() and scale() learn from the sample is kept."""
+    """One variable of a formula. What it learns from the sample is kept for new rows."""
 
     title: str
     code: str
     """The variable in Python's syntax."""
     sources: tuple[int, ...]
     """The columns it reads, by their positions in the sample's table."""
-    learnt: dict[ast.expr, Any] = field(default_factory=dict)
-    tree: ast.expr = field(init=False)
+    learnt: list[Learnt] = field(default_factory=list)
+    """For each of `learners`."""
+    orders: dict[int, list[str]] = field(default_factory=dict)
+    """The levels, from the lowest, of each ordered source that it compares."""
 
     def __post_init__(self) -> None:
         # Each version of Python gives up at another depth, so the limit is ours.
         self.tree = ast.parse(self.code, mode="eval").body
         level: list[ast.AST] = [self.tree]
         for _ in range(_MAX_DEPTH):
-            if not (level := [child for node in level for child in ast.iter_child_nodes(node)]):
-                return
-        raise RecursionError
+            level = [child for node in level for child in ast.iter_child_nodes(node)]
+        if level:
+            raise RecursionError
+        self.learners = {node: name for node, name in _calls(self.tree) if name in LEARNERS}
+        self.learnt = self.learnt or [{} for _ in self.learners]
 
-    def __getstate__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[Any, ...]:
         """Leave out the tree, which may be too deep for pickle. Loading parses the code again."""
-        learnt = {k: self.learnt[n] for k, n in enumerate(ast.walk(self.tree)) if n in self.learnt}
-        return self.title, self.code, self.sources, learnt
+        return Expression, (self.title, self.code, self.sources, self.learnt, self.orders)
 
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.title, self.code, self.sources, learnt = state
-        self.__post_init__()
-        nodes: list[Any] = list(ast.walk(self.tree))
-        self.learnt = {nodes[k]: constants for k, constants in learnt.items()}
+    @property
+    def is_offset(self) -> bool:
+        return next(_calls(self.tree), None) == (self.tree, "offset")
+
+    def learnt_by(self, node: ast.Call) -> Learnt:
+        return self.learnt[list(self.learners).index(node)]
+
+    def definitions(self) -> Iterator[str]:
+        """What it learnt, so that a reader can do as it does."""
+        for name, learnt in zip(self.learners.values(), self.learnt, strict=True):
+            yield from (f"In {self.title}, {words}." for words in LEARNERS[name].in_words(learnt))
+        for levels in self.orders.values():
+            yield f"In {self.title}, the order is {' < '.join(levels)}."
 
     def evaluate(self, table: Table, places: Mapping[int, int] | None = None) -> Values:
         """`places` says where the sources stand, if `table` is not the sample's."""
@@ -99,6 +113,13 @@ class Expression:
                 return _Evaluation(self, table, places).values(self.tree)
         except RecursionError:
             raise DataError(TOO_DEEP) from None
+
+
+def _calls(tree: ast.expr) -> Iterator[tuple[ast.Call, str]]:
+    """With their functions' names, from the outermost."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
+            yield node, node.func.id
 
 
 @dataclass
@@ -122,8 +143,10 @@ class _Evaluation:
             case ast.Call(ast.Name(name), [inner], []) if name in FACTOR_FUNCTIONS:
                 column = self.categories(inner)
                 return Categories(column.levels, column.codes, declared=True)
-            case ast.Call(ast.Name("poly")):
-                return self.call(node, lambda *a, **k: self.poly(node, *a, **k))
+            case ast.Call(ast.Name("offset"), [inner], []):
+                return self.column(inner)
+            case ast.Call(ast.Name(name)) if name in LEARNERS:
+                return self.learner(node, name)
             case ast.Compare() | ast.BoolOp() | ast.UnaryOp(ast.Not()):
                 column = Categories.of(self.column(node))
                 return Categories([bool(level) for level in column.levels], column.codes)
@@ -152,6 +175,8 @@ class _Evaluation:
                 return self.checked(_OPERATORS[type(op)], self.number(operand))
             case ast.Compare(left, [ast.Eq() | ast.NotEq() as op], [ast.Constant(str(text))]):
                 return self.matches(left, text, isinstance(op, ast.Eq))
+            case ast.Compare(left, [op], [right]) if order := self.order_of(left, right):
+                return self.checked(_OPERATORS[type(op)], *self.ranks(order, left, right))
             case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]) if (
                 type(op) in _OPERATORS
             ):
@@ -160,8 +185,8 @@ class _Evaluation:
                 return self.joined(np.array([self.column(x) for x in operands]), op)
             case ast.Call(ast.Name("I"), [inner], []):
                 return self.number(inner)
-            case ast.Call(ast.Name("scale")):
-                return self.call(node, lambda *a, **k: self.scale(node, *a, **k))
+            case ast.Call(ast.Name(name)) if name in LEARNERS and LEARNERS[name].one_column:
+                return self.learner(node, name)
             case ast.Call(ast.Name(name)) if name in _FUNCTIONS:
                 return self.call(node, lambda *a, **k: self.checked(_FUNCTIONS[name], *a, **k))
             case ast.Call(ast.Name(name)) if name in _ALL_FUNCTIONS:
@@ -175,8 +200,9 @@ class _Evaluation:
         raise self.refusal("formulas cannot do that. Add the result to the data as a column.")
 
     def call(self, node: ast.Call, function: Callable[..., Any]) -> Any:
-        arguments = [self.number(argument) for argument in node.args]
-        options = {str(option.arg): self.number(option.value) for option in node.keywords}
+        read = self.numbers if node in self.expression.learners else self.number
+        arguments = [read(argument) for argument in node.args]
+        options = {str(option.arg): read(option.value) for option in node.keywords}
         try:
             return function(*arguments, **options)
         except TypeError:
@@ -188,7 +214,7 @@ class _Evaluation:
         gaps: Any = False
         for argument in (*arguments, *options.values()):
             gaps = gaps | np.isnan(argument)
-        # Transposed, so that the gaps line up with the rows of poly()'s several columns.
+        # Transposed, so that the gaps line up with the rows of a spline's several columns.
         failed = ~np.isfinite(result.T) & ~gaps
         if failed.any() and len(self.table):
             row = int(np.atleast_2d(failed).any(axis=0).argmax())
@@ -218,23 +244,67 @@ class _Evaluation:
         decided = (~gaps & ((operands != 0) == decisive)).any(axis=0)
         return np.where(decided, decisive, np.where(gaps.any(axis=0), np.nan, not decisive))
 
-    def scale(self, node: ast.expr, x: Floats) -> Floats:
-        if node not in self.expression.learnt:
-            seen = x[~np.isnan(x)]
-            if len(np.unique(seen)) < 2:
-                raise self.refusal("the values do not vary. Leave the column out.")
-            self.expression.learnt[node] = seen.mean(), seen.std(ddof=1)
-        centre, spread = self.expression.learnt[node]
-        return self.checked(lambda x: (x - centre) / spread, x)
+    def numbers(self, node: ast.expr) -> Any:
+        """An argument of a learner, which may list numbers in c()."""
+        match node:
+            case ast.Call(ast.Name("c"), items, []):
+                return np.hstack([[], *map(self.number, items)])
+        return self.number(node)
 
-    def poly(self, node: ast.expr, x: Floats, degree: Any = 1, *, raw: Any = False) -> Floats:
-        from formulaic.transforms import poly
+    def learner(self, node: ast.Call, name: str) -> Floats:
+        function, learnt = LEARNERS[name].function, self.expression.learnt_by(node)
 
-        if np.ndim(x) != 1 or np.ndim(degree) or np.ndim(raw):
-            raise self.refusal("poly() takes one column and a degree, as in poly(x, 2).")
-        if degree not in range(1, _MAX_DEGREE + 1):
-            raise self.refusal(f"the degree must be a whole number from 1 to {_MAX_DEGREE}.")
-        state = self.expression.learnt.setdefault(node, {})
-        if self.places is None and len(np.unique(x[~np.isnan(x)])) <= degree:
-            raise self.refusal("the degree must be below the number of different values.")
-        return self.checked(lambda x: poly(x, int(degree), raw=bool(raw), _state=state), x)
+        def columns(x: Any, *arguments: Any, **options: Any) -> Floats:
+            if np.shape(x) != (len(self.table),):
+                raise self.refusal(f"{name}() takes one column first.")
+            try:
+                values = function(learnt, x, *arguments, **options)
+            except DataError as cause:
+                raise self.refusal(str(cause)) from None
+            except ValueError:  # A column stands where a number should.
+                raise TypeError from None
+            return self.checked(lambda x: values, x)
+
+        return self.call(node, columns)
+
+    def order_of(self, *sides: ast.expr) -> list[str]:
+        """The levels by which a comparison goes, if it is of an ordered column."""
+        orders, names = self.expression.orders, [s for s in sides if isinstance(s, ast.Name)]
+        has_text = any(isinstance(getattr(side, "value", None), str) for side in sides)
+        for name in names if self.places is None else ():
+            column = self.table.column(self.position(name))
+            if isinstance(column, pd.Categorical) and column.ordered:
+                levels = list(map(spelling, column.categories.tolist()))
+                # Levels that are rising numbers compare as numbers, with any other number too.
+                numbers = np.array(list(map(as_number, levels)), float)
+                if has_text or not (np.diff(numbers, prepend=-np.inf) > 0).all():
+                    orders[int(name.id[1:])] = levels
+        for name in names:
+            if order := orders.get(int(name.id[1:])):
+                return order
+        if has_text:
+            retype = phrase(
+                "pd.Categorical(…, categories=[…], ordered=True)", r="ordered(…, levels = c(…))"
+            )
+            raise self.refusal(
+                f"only ordered categories can be compared so. Order the column with {retype}, or "
+                "list the levels that you mean, joined by |, as in I(x == 'a' | x == 'b')."
+            )
+        return []
+
+    def ranks(self, order: list[str], *sides: ast.expr) -> Iterator[Any]:
+        for side in sides:
+            column = None if _spelt(side) else self.categories(side)
+            levels = [_spelt(side)] if column is None else list(map(spelling, column.levels))
+            if strangers := [level for level in levels if level not in order]:
+                raise self.refusal(
+                    f"'{strangers[0]}' is not one of the ordered levels, {listed(order, 20)}."
+                    f"{suggestion(strangers[0], order)}"
+                )
+            ranks = list(map(order.index, levels))
+            yield ranks[0] if column is None else column.spread(ranks)
+
+
+def _spelt(node: ast.expr) -> str:
+    """The level that a constant names. Nothing for anything else."""
+    return spelling(node.value) if isinstance(node, ast.Constant) else ""

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from misclass._errors import DataError
 from misclass._spelling import option
@@ -18,7 +18,8 @@ Term = tuple[Variable, ...]
 _TOKEN = re.compile(
     r"""(?P<quoted>`[^`]*`)|(?P<text>"[^"]*"|'[^']*')
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?![\w.]))
-    |(?P<name>\.?\w[\w.]*)|(?P<sign>%in%|%%|\*\*|[=!<>]=|&&|\|\||\S)""",
+    |(?P<name>(?:(?:splines|rms|stats)::)?\.?\w[\w.]*)
+    |(?P<sign>%in%|%%|\*\*|[=!<>]=|&&|\|\||\S)""",
     re.VERBOSE,
 )
 _PYTHON_SIGNS = {"^": "**", "!": "not", "&": "and", "&&": "and", "|": "or", "||": "or"}
@@ -42,10 +43,15 @@ class Formula:
     """Main effects first, then interactions by their order, as in R."""
     spelt_out: set[int] = field(default_factory=set)
     """The columns that the formula names, as against those that only "." brings in."""
+    intercept: bool = True
 
 
 def sources_of(variable: Variable) -> tuple[int, ...]:
     return (variable,) if isinstance(variable, int) else variable.sources
+
+
+def is_offset(variable: Variable) -> TypeGuard[Expression]:
+    return isinstance(variable, Expression) and variable.is_offset
 
 
 def parse(text: str, table: Table) -> Formula:
@@ -91,7 +97,11 @@ class _Parser:
         response = self.variable(tokens[: tildes[0]])
         self.in_response = sources_of(response)
         terms: dict[frozenset[int], None] = {}
+        intercept = True
         for sign, piece in self.pieces(tokens[tildes[0] + 1 :]):
+            if len(piece) == 1 and piece[0].text in ("0", "1"):
+                intercept = (piece[0].text == "1") == (sign == "+")
+                continue
             for term in self.expand(piece):
                 if sign == "+":
                     terms[term] = None
@@ -106,7 +116,9 @@ class _Parser:
                 f"Column '{self.table.titles[min(leaks)]}' gives the labels, so it cannot be a "
                 "predictor too. Remove it from the right of the ~."
             )
-        return Formula(response, ordered, self.spelt_out)
+        for offset in filter(is_offset, (v for term in ordered if len(term) > 1 for v in term)):
+            raise self.refusal(f"{offset.title} has no coefficient, so it cannot interact")
+        return Formula(response, ordered, self.spelt_out, intercept)
 
     def pieces(self, tokens: list[_Token]) -> list[tuple[str, list[_Token]]]:
         """Split at each + and − outside brackets."""
@@ -130,8 +142,6 @@ class _Parser:
 
     def expand(self, tokens: list[_Token]) -> list[frozenset[int]]:
         """The terms of one piece, each as the numbers of its variables."""
-        if len(tokens) == 1 and tokens[0].text in ("0", "1"):
-            return []  # A discriminant rule has no intercept to add or remove.
         parts: list[str | list[int]] = []
         k = 0
         while k < len(tokens):
@@ -199,7 +209,7 @@ class _Parser:
         words, sources = [], []
         for token, after in zip(tokens, [*(t.text for t in tokens[1:]), ""], strict=True):
             if token.kind == "name" and after in ("(", "="):
-                words.append(token.text.removeprefix("np.").replace(".", "_"))
+                words.append(token.text.split("::")[-1].removeprefix("np.").replace(".", "_"))
             elif token.text in _CONSTANTS and self.table.find(token.text) is None:
                 words.append(_CONSTANTS[token.text])
             elif token.kind in ("name", "quoted"):

@@ -12,7 +12,9 @@ from misclass.data.cells import Categories, categories_of, doubts_about, numbers
 from misclass.data.expressions import Expression, Values
 from misclass.data.formula import Term, Variable
 from misclass.data.limits import require_room
+from misclass.data.request import Request
 from misclass.data.roles import Role, role_of
+from misclass.data.splines import doubts_about_knots
 from misclass.data.table import Table
 from misclass.data.terms import CodedTerm, Part, matrix, names_of
 
@@ -20,8 +22,10 @@ from misclass.data.terms import CodedTerm, Part, matrix, names_of
 class Predictors:
     """The coded matrix of a sample's labelled rows, with the terms that make it."""
 
-    def __init__(self, table: Table, terms: Sequence[Term], spelt_out: set[int], y: Ints) -> None:
-        self.table, self.spelt_out = table, spelt_out
+    def __init__(self, table: Table, asked: Request) -> None:
+        """The `table` has the rows that are asked for."""
+        terms, y = asked.terms, asked.labels.codes[asked.rows]
+        self.table, self.spelt_out, self.intercept = table, asked.spelt_out, asked.intercept
         self.notes: list[str] = []
         self.values: dict[Variable, Values] = {}
         """The variables that are not plain numbers."""
@@ -32,7 +36,7 @@ class Predictors:
         numbers = numbers_of(table, numeric)
         self._find_bookkeeping(numbers, numeric, y)
         self.terms: Sequence[CodedTerm]
-        if not self.unfit and terms == [(position,) for position in numeric]:
+        if self.intercept and not self.unfit and terms == [(position,) for position in numeric]:
             self.terms, self.X = numeric, numbers
             self.names = [table.titles[position] for position in numeric]
             self.sources: list[tuple[int, ...]] = [(position,) for position in numeric]
@@ -46,7 +50,7 @@ class Predictors:
         terms = [term for term in terms if self.unfit.isdisjoint(term)]
         place = {position: k for k, position in enumerate(numeric)}
         in_products = set(chain.from_iterable(term for term in terms if len(term) > 1))
-        for position in filter(in_products.__contains__, numeric):
+        for position in (p for p in numeric if p in in_products or not self.intercept):
             self.values[position] = self._as_part_of_product(position, numbers[:, place[position]])
         self.terms = self._coded(terms, place)
         self.names, self.sources = names_of(self.terms, self.table)
@@ -82,6 +86,8 @@ class Predictors:
 
     def _keep(self, variable: Variable, values: Values) -> None:
         self.values[variable] = values
+        for learnt in variable.learnt if isinstance(variable, Expression) else ():
+            self.notes += doubts_about_knots(learnt, self._title(variable))
         if isinstance(values, Categories):
             self.notes += doubts_about(values.levels, f"'{self._title(variable)}'")
 
@@ -130,16 +136,29 @@ class Predictors:
         return numbers
 
     def _coded(self, terms: Sequence[Term], numeric: dict[int, int]) -> list[CodedTerm]:
-        """R's rule: a factor loses its first level if an earlier term holds the rest of its own."""
+        """R's rule: a factor loses its first level if an earlier term holds the rest of its own.
+
+        Without an intercept, the first factor of all keeps that level.
+        """
+        factors = (
+            (term, v) for term in terms for v in term if isinstance(self.values.get(v), Categories)
+        )
+        uncut = None if self.intercept else next(factors, None)
         coded: list[CodedTerm] = []
         has_products = bool(terms) and len(terms[-1]) > 1
         covered: set[frozenset[Variable]] = {frozenset()}
         for term in terms:
-            if len(term) == 1 and isinstance(term[0], int) and term[0] in numeric:
-                coded.append(term[0])
+            first = term[0]
+            if (
+                len(term) == 1
+                and isinstance(first, int)
+                and first in numeric
+                and uncut != (term, first)
+            ):
+                coded.append(first)
             else:
-                whole = frozenset(term)
-                coded.append(tuple(self._part(v, whole - {v} in covered) for v in term))
+                cut = {v: frozenset(term) - {v} in covered and uncut != (term, v) for v in term}
+                coded.append(tuple(self._part(v, cut[v]) for v in term))
             if has_products:
                 covered.update([frozenset(term), *(frozenset(term) - {v} for v in term)])
         return coded

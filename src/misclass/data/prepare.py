@@ -16,6 +16,7 @@ from misclass.data.repeats import duplicate_rows
 from misclass.data.request import Request
 from misclass.data.sample import Coder, Sample
 from misclass.data.screening import screen
+from misclass.data.settings import settings_of
 from misclass.data.table import Table, as_table
 
 
@@ -27,9 +28,10 @@ def prepare(data: Any, target: Any, *, groups: Any = None, keep_columns: bool = 
 def coded_sample(asked: Request, keep_columns: bool) -> Sample:
     """`keep_columns` keeps constant and duplicated columns, for rules that know them by place."""
     rows, table = asked.rows, asked.whole.take(asked.rows)
-    predictors = Predictors(table, asked.terms, asked.spelt_out, asked.labels.codes[rows])
+    predictors = Predictors(table, asked)
     X = predictors.X
-    useless, notes = screen(X, predictors.names, keep_columns)
+    # An offset may be constant, or repeat a column. So may a column that replaces the intercept.
+    useless, notes = screen(X, predictors.names, keep_columns or bool(asked.fixed_terms))
     notes = [*predictors.notes, *notes]
     kept = np.ones(X.shape[1], bool)
     columns = predictors.names
@@ -59,6 +61,8 @@ def coded_sample(asked: Request, keep_columns: bool) -> Sample:
         sources=predictors.sources,
         kept=kept,
         had_gaps=had_gaps,
+        intercept=asked.intercept,
+        settings=settings_of(table, predictors.terms),
     )
     sources = [raw for raw, wanted in zip(predictors.sources, kept, strict=True) if wanted]
     return labelled_sample(asked, rows, X, tuple(columns), sources, coder, notes)
@@ -85,10 +89,7 @@ def labelled_sample(
         notes += doubts_about_classes(ordered, asked.title)
     if asked.groups is None:
         notes += duplicate_rows(X, sources)
-    dropped = {
-        "without a label": len(asked.whole) - len(asked.rows),
-        "with no predictor observed": len(asked.rows) - len(rows),
-    }
+    dropped = {**asked.dropped, "with no predictor observed": len(asked.rows) - len(rows)}
     return Sample(
         X=X,
         y=ordered.codes.astype(np.intp, copy=False),

@@ -14,6 +14,12 @@ def ranges_of(X: Floats) -> Floats:
     return np.nan_to_num(np.column_stack([np.fmin.reduce(X), np.fmax.reduce(X)]))
 
 
+def medians_of(X: Floats) -> Floats:
+    ordered, seen = np.sort(X, axis=0), np.count_nonzero(~np.isnan(X), axis=0)
+    middle = np.take_along_axis(ordered, np.array([(seen - 1) // 2, seen // 2]), axis=0)
+    return np.nan_to_num(middle[0] / 2 + middle[1] / 2)
+
+
 def far_outside(X: Floats, ranges: Floats, columns: Sequence[str]) -> str:
     """A sentence, if a value is over the range's own width beyond it, or most are beyond it."""
     (least, most), counts = ranges.T, (~np.isnan(X)).sum(axis=0)

@@ -8,7 +8,7 @@ import pandas as pd
 from misclass._arrays import Ints
 from misclass._errors import DataError
 from misclass.data.cells import Categories, categories_of
-from misclass.data.formula import Term, parse, sources_of
+from misclass.data.formula import Term, is_offset, parse, sources_of
 from misclass.data.groups import read_groups
 from misclass.data.labels import classes_of, given_labels, require_same_index
 from misclass.data.repeats import repeated_identifiers
@@ -23,6 +23,7 @@ class Request:
     """Every row's label, even a missing one. `groups` likewise covers every row."""
     title: str
     terms: list[Term]
+    intercept = True
 
     def __init__(self, data: Any, target: Any, groups: Any = None) -> None:
         self.whole = table = as_table(data)
@@ -38,8 +39,9 @@ class Request:
         self.spelt_out: set[int] = set()
         self.notes: list[str] = []
         self._read_target(table, target)
-        self.rows = np.flatnonzero(self.labels.codes >= 0)
+        self.rows: Ints = np.flatnonzero(self.labels.codes >= 0)
         """The rows that have a label."""
+        self.dropped = {"without a label": len(table) - len(self.rows)}
         if not len(self.rows):
             raise DataError(f"No row has a label in '{self.title}'. Choose the column of classes.")
         if self.rows[0] == 0 and 1 < len(self.rows) == len(self.labels.levels) < len(table) / 2:
@@ -56,6 +58,16 @@ class Request:
         else:
             require_same_index(data, groups, "groups")
             self._read_groups(table, groups)
+
+    @property
+    def fixed_terms(self) -> list[str]:
+        """As the formula spells them, those whose coefficients it sets: offsets, and a 0."""
+        offsets = filter(is_offset, (term[0] for term in self.terms))
+        return ["0 +"] * (not self.intercept) + [offset.title for offset in offsets]
+
+    def keep(self, rows: Ints, reason: str) -> None:
+        """Leave out the other rows, and record why."""
+        self.dropped[reason], self.rows = len(self.rows) - len(rows), rows
 
     def _read_groups(self, table: Table, groups: Any) -> None:
         self.groups, self.group_name, columns = read_groups(table, groups, self.rows)
@@ -92,6 +104,7 @@ class Request:
     def _from_formula(self, table: Table, text: str) -> None:
         formula = parse(text, table)
         self.terms, self.spelt_out = formula.terms, formula.spelt_out
+        self.intercept = formula.intercept
         if isinstance(formula.response, int):
             self._from_column(table, formula.response)
             return

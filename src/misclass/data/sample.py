@@ -109,7 +109,12 @@ class Sample:
     def terms(self) -> Terms:
         if isinstance(self.coder, TableCoder):
             return Terms.of_coder(self.coder)
-        return getattr(self.coder, "terms", None) or Terms.of_columns(self.columns)
+        terms = getattr(self.coder, "terms", None)
+        return Terms.of_columns(self.columns) if terms is None else terms
+
+    @property
+    def definitions(self) -> list[str]:
+        return self.coder.definitions() if isinstance(self.coder, TableCoder) else []
 
     @cached_property
     def patterns(self) -> Patterns:

@@ -4,7 +4,6 @@ A computed variable is kept as its text. On loading, that goes through the formu
 evaluator, which can do arithmetic on columns and nothing else.
 """
 
-import ast
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from misclass.data.cells import Categories, spelling
 from misclass.data.coder import TableCoder
 from misclass.data.expressions import Expression
 from misclass.data.formula import Variable, parse_variable, sources_of
+from misclass.data.settings import Setting
 from misclass.data.table import Table
 from misclass.data.terms import CodedTerm, Part, names_of
 
@@ -27,6 +27,8 @@ def coding_state(coder: TableCoder) -> dict[str, Any]:
         "had_missing_values": sorted(coder.had_gaps),
         "terms": [t if isinstance(t, int) else list(map(_part, t)) for t in coder.terms],
         "kept": coder.kept,
+        "intercept": coder.intercept,
+        "settings": list(map(_setting, coder.settings)),
     }
 
 
@@ -41,22 +43,9 @@ def _part(part: Part) -> dict[str, Any]:
     variable = part.variable
     state: dict[str, Any] = {"column": variable}
     if isinstance(variable, Expression):
-        learnt = [_learnt(variable.learnt.get(node)) for node in _learners(variable)]
-        state = {"formula": variable.title, "learnt": learnt}
+        state = {"formula": variable.title, "learnt": variable.learnt, "orders": variable.orders}
     levels = None if part.levels is None else [_simple(level, spelling) for level in part.levels]
     return state | {"levels": levels, "first_level": part.first_level, "width": part.n_numbers}
-
-
-def _learners(expression: Expression) -> list[ast.Call]:
-    calls = (node for node in ast.walk(expression.tree) if isinstance(node, ast.Call))
-    return [node for node in calls if getattr(node.func, "id", "") in ("scale", "poly")]
-
-
-def _learnt(state: Any) -> dict[str, Any]:
-    """scale() learns two numbers, and poly() two series, by their terms' numbers."""
-    if isinstance(state, tuple):
-        return {"centre": state[0], "spread": state[1]}
-    return {name: [series[k] for k in range(len(series))] for name, series in state.items()}
 
 
 def restored_coder(state: dict[str, Any]) -> TableCoder:
@@ -74,7 +63,19 @@ def restored_coder(state: dict[str, Any]) -> TableCoder:
         raise DataError("a term of its formula is empty or repeated.")
     kept = np.array(state["kept"], bool).reshape(len(columns))
     labels, gaps = tuple(state["label_columns"]), frozenset(state["had_missing_values"])
-    return TableCoder(table.names, table.titles, named, labels, terms, columns, sources, kept, gaps)
+    settings = [_restored_setting(each, table) for each in state.get("settings", ())]
+    coding = terms, columns, sources, kept, gaps, bool(state.get("intercept", True)), settings
+    return TableCoder(table.names, table.titles, named, labels, *coding)
+
+
+def _setting(setting: Setting) -> dict[str, Any]:
+    values = [_simple(value, spelling) for value in setting.values]
+    return {**setting._asdict(), "values": values, "usual": _simple(setting.usual, spelling)}
+
+
+def _restored_setting(state: dict[str, Any], table: Table) -> Setting:
+    position, values = _position(state["position"], table), list(state["values"])
+    return Setting(position, values, state["usual"], bool(state["discrete"]))
 
 
 def _position(saved: int, table: Table) -> int:
@@ -102,12 +103,10 @@ def _restored_expression(state: dict[str, Any], table: Table) -> Variable:
     try:
         expression = parse_variable(state["formula"], table)
         assert isinstance(expression, Expression)
-        for node, learnt in zip(_learners(expression), state["learnt"], strict=True):
-            expression.learnt[node] = (
-                (float(learnt["centre"]), float(learnt["spread"]))
-                if "centre" in learnt
-                else {name: dict(enumerate(map(float, series))) for name, series in learnt.items()}
-            )
+        for learnt, saved in zip(expression.learnt, state["learnt"], strict=True):
+            learnt |= {name: np.array(numbers, float).tolist() for name, numbers in saved.items()}
+        for source, levels in state.get("orders", {}).items():
+            expression.orders[int(source)] = list(map(str, levels))
         # A row with no values meets every function, and so shows any that is not ours.
         expression.evaluate(table, {source: source for source in expression.sources})
     except DataError as error:

@@ -25,8 +25,8 @@ def screen(X: Floats, names: Sequence[str], keep_columns: bool) -> tuple[list[in
     if keep_columns:
         if empty:
             raise DataError(
-                f"No values are given for {listed(names[column] for column in empty)}, and a "
-                "circular or known covariance needs every column. Supply them, or use another rule."
+                f"No values are given for {listed(names[column] for column in empty)}, and "
+                "this rule or formula needs every column. Supply them, or leave the column out."
             )
         return [], []
     constant = sorted(set(flat) - set(empty))

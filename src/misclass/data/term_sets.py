@@ -1,4 +1,4 @@
-"""The units that are chosen. A factor's columns, or a polynomial's, are one term."""
+"""The units that are chosen. A factor's columns, or a spline's, are one term."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,9 @@ import numpy as np
 
 from misclass._arrays import Bools, Ints
 from misclass._errors import DataError, is_whole, suggestion
-from misclass.data.coder import TableCoder, raw_columns
+from misclass.data.coder import TableCoder
+from misclass.data.formula import is_offset
+from misclass.data.terms import CodedTerm, raw_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +24,17 @@ class Terms:
     """What each term is a product of."""
     sources: list[tuple[Any, ...]]
     """The columns of the user's table that each term is computed from."""
+    offsets: Bools
+    """The terms whose coefficient is 1."""
+    factors: Bools
+    """Those that set one factor's other levels against its first."""
+    intercept: bool = True
 
     @classmethod
     def of_columns(cls, names: Sequence[Any]) -> Self:
         alone = [(name,) for name in names]
-        return cls(list(names), np.arange(len(names)), list(map(frozenset, alone)), alone)
+        none = np.zeros(len(names), bool)
+        return cls(list(names), np.arange(len(names)), [*map(frozenset, alone)], alone, none, none)
 
     @classmethod
     def of_coder(cls, coder: TableCoder) -> Self:
@@ -41,20 +49,29 @@ class Terms:
         names, variables = list(map(":".join, titles)), list(map(frozenset, titles))
         of_column = np.arange(len(titles)).repeat(widths)
         sources = [tuple(coder.titles[raw] for raw in raw_columns(term)) for term in coder.terms]
-        return cls(names, of_column, variables, sources).of_only(coder.kept)
+        offsets = np.array(
+            [not isinstance(t, int) and is_offset(t[0].variable) for t in coder.terms]
+        )
+        factors = np.array(list(map(_is_factor, coder.terms)))
+        every = cls(names, of_column, variables, sources, offsets, factors, coder.intercept)
+        return every.of_only(coder.kept)
 
     def of_only(self, columns: Bools) -> Self:
         """The terms that these columns leave."""
         left, of_column = np.unique(self.of_column[columns], return_inverse=True)
         names, variables = [self.names[t] for t in left], [self.variables[t] for t in left]
-        return type(self)(names, of_column, variables, [self.sources[t] for t in left])
+        kinds = self.offsets[left], self.factors[left], self.intercept
+        return type(self)(names, of_column, variables, [self.sources[t] for t in left], *kinds)
 
     def followed_by(self, names: Sequence[Any]) -> Self:
         """With further columns, each a term of its own."""
         more = self.of_columns(names)
         of_column = np.concatenate([self.of_column, more.of_column + len(self)])
         variables, sources = self.variables + more.variables, self.sources + more.sources
-        return type(self)(self.names + more.names, of_column, variables, sources)
+        kinds = np.append(self.offsets, more.offsets), np.append(self.factors, more.factors)
+        return type(self)(
+            self.names + more.names, of_column, variables, sources, *kinds, self.intercept
+        )
 
     def __len__(self) -> int:
         return len(self.names)
@@ -77,6 +94,10 @@ class Terms:
         """Terms × terms: whether the first is a part of the second, as a is of a:b."""
         return np.array([[a < b for b in self.variables] for a in self.variables])
 
+    def with_parts(self, marked: Bools) -> Bools:
+        """These terms, and those that they are interactions of."""
+        return marked | (self.within @ marked) if marked.any() else marked
+
     def named(self, option_name: str, given: Any) -> Bools:
         """Mark terms that are given by their names, or by the position of a column."""
         marked = np.zeros(len(self), bool)
@@ -92,6 +113,13 @@ class Terms:
                     "formula does."
                 )
         return marked
+
+
+def _is_factor(term: CodedTerm) -> bool:
+    """As in rms, a truth value is a number, and so is any column of an interaction."""
+    if isinstance(term, int) or len(term) > 1 or not term[0].first_level:
+        return False
+    return not all(isinstance(level, bool) for level in term[0].levels or ())
 
 
 def as_list(given: Any) -> list[Any]:

@@ -92,6 +92,10 @@ CodedTerm = int | tuple[Part, ...]
 """A column of numbers by its position, which is the quick and usual case, or a product."""
 
 
+def raw_columns(term: CodedTerm) -> list[int]:
+    return [term] if isinstance(term, int) else [s for p in term for s in sources_of(p.variable)]
+
+
 def names_of(terms: Sequence[CodedTerm], table: Table) -> tuple[list[str], list[tuple[int, ...]]]:
     """Each coded column's name, and the raw columns that it comes from."""
     widths = (1 if isinstance(t, int) else prod(len(part.names) for part in t) for t in terms)
@@ -106,7 +110,7 @@ def names_of(terms: Sequence[CodedTerm], table: Table) -> tuple[list[str], list[
             # The first part varies fastest, as in R.
             made = [":".join(n[::-1]) for n in product(*(part.names for part in term[::-1]))]
             names += made
-            sources += [tuple(s for part in term for s in sources_of(part.variable))] * len(made)
+            sources += [tuple(raw_columns(term))] * len(made)
     return names, sources
 
 

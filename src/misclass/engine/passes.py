@@ -49,4 +49,5 @@ class Pass:
         counts = batch.counts()
         needs = Needs.CLASSES if self.measuring is None else self.measuring.needs
         scores = self.refitter.refit(counts, batch.seed, self.keep_priors, needs)
-        return tally_batch(counts, scores, self.refitter.sample, self.measuring, self.class_weights)
+        y, n_classes = self.refitter.sample.y, len(self.refitter.sample.classes)
+        return tally_batch(counts, scores, y, n_classes, self.measuring, self.class_weights)

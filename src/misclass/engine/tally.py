@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
-from misclass.data.sample import Sample
 from misclass.measures.error import count_errors, count_tables
 from misclass.measures.measure import EVERY_ROW, LEFT_OUT, Estimand, Measure, Outcomes
 from misclass.plans.plan import SECTIONS
@@ -52,6 +51,7 @@ class BatchTally(NamedTuple):
     held_out: Floats | None
     events: dict[str, Ints]
     tuned: dict[str, Any]
+    subgroups: Sequence["BatchTally"]
 
 
 class Measuring(NamedTuple):
@@ -61,6 +61,8 @@ class Measuring(NamedTuple):
     estimand: Estimand
     folds: bool = False
     """Whether the batches are whole repeats of cross-validation, whose scores are to be kept."""
+    subgroups: Sequence[Ints] = ()
+    """Sets of rows that each get a tally of their own as well."""
 
     @property
     def needs(self) -> Needs:
@@ -99,18 +101,22 @@ def _held_out(scores: Scores, counts: Ints) -> Floats | None:
 def tally_batch(
     counts: Ints,
     scores: Scores,
-    sample: Sample,
+    y: Ints,
+    n_classes: int,
     measuring: Measuring | None = None,
     class_weights: Floats | None = None,
 ) -> BatchTally:
     """With `class_weights`, also sum each row's count times the resample's out-of-bag errors."""
-    by_row, by_class = count_errors(scores, sample.y, counts, len(sample.classes))
-    values, influence, table, held_out = {}, None, None, None
+    by_row, by_class = count_errors(scores, y, counts, n_classes)
+    values, influence, table, held_out, subgroups = {}, None, None, None, []
     if measuring is not None:
-        values = measuring.of(scores, sample.y, counts)
+        values = measuring.of(scores, y, counts)
         held_out = _held_out(scores, counts) if measuring.folds else None
         if measuring.of_tables:
-            table = count_tables(scores, sample.y, counts, len(sample.classes))
+            table = count_tables(scores, y, counts, n_classes)
+        for rows in measuring.subgroups:
+            part = counts[rows], scores.of_rows(rows), y[rows], n_classes
+            subgroups.append(tally_batch(*part, measuring._replace(subgroups=())))
     if class_weights is not None:
         influence = np.einsum("nb,b->n", counts, class_weights @ Sums(*by_class).out_wrong)
     events = {
@@ -121,7 +127,7 @@ def tally_batch(
     tuned = {name: extra for name, extra in scores.extras.items() if name.startswith(TUNED)}
     optional = influence, table, held_out
     return BatchTally(
-        by_row, by_class, values, scores.valid, scores.reason, *optional, events, tuned
+        by_row, by_class, values, scores.valid, scores.reason, *optional, events, tuned, subgroups
     )
 
 
@@ -183,6 +189,7 @@ class Totals:
     def add(self, batch: BatchTally) -> None:
         section = len(self._valid) % SECTIONS
         if not self._valid:
+            self._subgroups = [Totals() for _ in batch.subgroups]
             self._by_row: Ints = np.zeros((1 + SECTIONS, *batch.by_row.shape), np.uint16)
             if batch.influence is not None:
                 self._influence = np.zeros((SECTIONS, len(batch.influence)))
@@ -198,6 +205,8 @@ class Totals:
             self._held_out.append(batch.held_out)
         for name, count in batch.events.items():
             self._events[name] = self._events.get(name, 0) + count
+        for totals, subgroup in zip(self._subgroups, batch.subgroups, strict=True):
+            totals.add(subgroup)
         self._by_class.append(batch.by_class)
         self._measures.append(batch.measures)
         self._tuned.append(batch.tuned)
@@ -228,6 +237,7 @@ class Totals:
             np.concatenate(self._held_out, axis=2) if self._held_out else None,
             self._events,
             self._tuned,
+            [totals.tally(balanced) for totals in self._subgroups],
         )
 
 
@@ -258,6 +268,7 @@ class Tally:
     events: Mapping[str, Ints]
     """The number of resamples in which each of the rule's Boolean extras was true."""
     _tuned: list[dict[str, Any]]
+    subgroups: Sequence["Tally"]
 
     @staticmethod
     def of(batches: Iterable[BatchTally], balanced: bool) -> "Tally":

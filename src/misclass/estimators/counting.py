@@ -62,19 +62,10 @@ def usual_folds(evidence: Evidence, default: int = 10) -> tuple[Tally, int, str]
             f"Lower {argument_name('n_folds')}."
         )
     n_repeats = settings.n_repeats or max(2, settings.n_resamples // n_folds)
-    tally = fold_tally(evidence, n_folds, n_repeats, settings.seed)
+    tally = evidence.folds(n_folds, n_repeats, settings.seed)
     plan = evidence.scheme().folds(n_folds, n_repeats, settings.seed)
     evidence.require_fits(tally.valid, tally.reason, plan, f"{n_folds}-fold training sets")
     return tally, n_folds, f"{n_folds} folds, {n_repeats:,} times over."
-
-
-def fold_tally(evidence: Evidence, n_folds: int, n_repeats: int, seed: int) -> Tally:
-    def gather() -> Tally:
-        plan = evidence.scheme().folds(n_folds, n_repeats, seed)
-        measuring = evidence.measuring and evidence.measuring._replace(folds=True)
-        return evidence.tally(plan, "Cross-validation", measuring=measuring, keep_priors=True)
-
-    return evidence.once(("folds", n_folds, n_repeats, seed), gather)
 
 
 def jackknife(evidence: Evidence) -> Estimate:

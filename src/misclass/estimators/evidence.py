@@ -1,6 +1,6 @@
 """A fitted rule and its refits, each gathered once and only when an estimator asks for it."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -9,6 +9,7 @@ import numpy as np
 
 from misclass._arrays import Bools, Floats, Ints
 from misclass._errors import listed, warn
+from misclass.data.sample import Sample
 from misclass.engine.passes import Pass, run_plan
 from misclass.engine.tally import Measuring, Tally, Weightings
 from misclass.engine.workers import Engine
@@ -44,6 +45,8 @@ class Settings:
     """These are taken from the same refits as the error."""
     positive: int = 1
     costs: Floats | None = None
+    subgroups: Sequence[Ints] = ()
+    """Sets of rows on which the same refits are measured too."""
 
 
 class Evidence:
@@ -53,10 +56,12 @@ class Evidence:
         settings: Settings,
         prevalence: Floats | None = None,
         given_priors: Floats | None = None,
+        sample: Sample | None = None,
     ) -> None:
+        """The `sample` is that on which the rule is measured: by default, all of its own."""
         self.given_priors = given_priors
         """The rule's priors, if the user set them."""
-        self.refitter, self.settings, self.sample = refitter, settings, refitter.sample
+        self.refitter, self.settings, self.sample = refitter, settings, sample or refitter.sample
         self.scopes = Scopes(self.sample, prevalence)
         self._scheme = Scheme.of(self.sample)
         self.notes: list[str] = []
@@ -101,11 +106,16 @@ class Evidence:
         n_classes, gives = len(self.sample.classes), self.refitter.gives
         wanted = [m for m in self.settings.measures if not m.follows_from_errors(n_classes)]
         wanted = [measure for measure in wanted if measure.needs <= gives]
-        return Measuring(wanted, self.estimand) if wanted else None
+        subgroups = self.settings.subgroups
+        return Measuring(wanted, self.estimand, False, subgroups) if wanted or subgroups else None
+
+    @cached_property
+    def predicted(self) -> Ints:
+        return self.refitter.predicted
 
     @cached_property
     def apparent(self) -> Floats:
-        return self.scopes.rates(self.refitter.predicted != self.sample.y)
+        return self.scopes.rates(self.predicted != self.sample.y)
 
     def scheme(self, sampling: str | None = None) -> Scheme:
         """How rows are drawn under this kind of sampling, which by default is the user's."""
@@ -141,6 +151,14 @@ class Evidence:
         for note in self.refitter.remarks(tally.events, len(tally.valid)) if usual else ():
             self.remark(note)
         return tally
+
+    def folds(self, n_folds: int, n_repeats: int, seed: int) -> Tally:
+        def gather() -> Tally:
+            plan = self.scheme().folds(n_folds, n_repeats, seed)
+            measuring = self.measuring and self.measuring._replace(folds=True)
+            return self.tally(plan, "Cross-validation", measuring=measuring, keep_priors=True)
+
+        return self.once(("folds", n_folds, n_repeats, seed), gather)
 
     def resampled(self, measure: Measure) -> Weightings:
         """Its values in the usual bootstrap.

@@ -78,7 +78,8 @@ def _second_level(
     parent, sample = batch.counts(), refitter.sample
     counts = scheme.second_level(parent, batch.seed)
     scores = refitter.refit(counts, batch.seed)
-    return tally_batch(parent, scores, sample), tally_batch(counts, scores, sample)
+    labels = sample.y, len(sample.classes)
+    return tally_batch(parent, scores, *labels), tally_batch(counts, scores, *labels)
 
 
 def randomized(evidence: Evidence) -> Estimate:
@@ -122,4 +123,5 @@ def _with_flipped_labels(refitter: Refitter, flips: Floats, batch: Batch) -> Bat
     drawn = batch.counts()
     flipped = np.random.default_rng(batch.seed).binomial(drawn, flips[:, None]).astype(drawn.dtype)
     counts = np.vstack([drawn - flipped, flipped])
-    return tally_batch(counts, refitter.refit(counts, batch.seed), refitter.sample)
+    labels = refitter.sample.y, len(refitter.sample.classes)
+    return tally_batch(counts, refitter.refit(counts, batch.seed), *labels)

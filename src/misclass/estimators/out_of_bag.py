@@ -76,7 +76,7 @@ def point632(evidence: Evidence) -> Estimate:
 def no_information_error(evidence: Evidence) -> float:
     """γ: the error if predictions were independent of labels."""
     scopes = evidence.scopes
-    shares = np.bincount(evidence.refitter.predicted, scopes.row_weights, len(scopes.prevalence))
+    shares = np.bincount(evidence.predicted, scopes.row_weights, len(scopes.prevalence))
     return float(scopes.prevalence @ (1 - shares))
 
 

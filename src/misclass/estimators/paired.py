@@ -1,12 +1,12 @@
 """Several rules refitted to the same resamples, so that their differences are paired."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from misclass._arrays import Bools, Floats
+from misclass._arrays import Bools, Floats, Ints
 from misclass.data.sample import Sample
 from misclass.engine.passes import run_plan
 from misclass.engine.tally import BatchTally, Measuring, Tally, Totals, tally_batch
@@ -28,8 +28,10 @@ class Member(Evidence):
     """The usual bootstrap, without the resamples that any rule failed to fit."""
     joint_cause: Cause
 
-    def __init__(self, alone: Evidence, whole: Sample, scopes: Scopes) -> None:
-        super().__init__(alone.refitter, alone.settings, None)
+    def __init__(
+        self, alone: Evidence, whole: Sample, scopes: Scopes, subgroups: Sequence[Ints]
+    ) -> None:
+        super().__init__(alone.refitter, replace(alone.settings, subgroups=subgroups))
         self.scopes, self.notes, self._scheme = scopes, list(alone.notes), Scheme.of(whole)
 
     def bootstrap(self, sampling: str | None = None, balanced: bool | None = None) -> Tally:
@@ -49,7 +51,13 @@ class Panel:
 
     def __init__(self, rules: Mapping[str, Evidence], sample: Sample, measure: str) -> None:
         self.sample, self.scopes = sample, Scopes(sample, _agreed_prevalence(rules))
-        self.members = {name: Member(alone, sample, self.scopes) for name, alone in rules.items()}
+        self.block = _block(sample, [alone.sample for alone in rules.values()])
+        """The columns whose worth is also measured among the rows that have them, if any."""
+        having = ~np.isnan(sample.X[:, self.block]).any(axis=1)
+        subgroups = [] if having.all() else [np.flatnonzero(having)]
+        self.members = {
+            name: Member(alone, sample, self.scopes, subgroups) for name, alone in rules.items()
+        }
         self.first = next(iter(self.members.values()))
         self.measure = {known.name: known for known in self.first.settings.measures}[measure]
         refitters, plan = [alone.refitter for alone in rules.values()], self.first.plan()
@@ -83,6 +91,13 @@ class Panel:
         return self.first.measuring and self.first.measuring.unpooled()
 
 
+def _block(whole: Sample, samples: list[Sample]) -> Bools:
+    """The incomplete columns that only some of the rules use, or else the one missing block."""
+    shared = set.intersection(*(set(sample.columns) for sample in samples))
+    optional = np.isnan(whole.X).any(axis=0) & ~np.isin(whole.columns, list(shared))
+    return optional if optional.any() or whole.patterns.block is None else whole.patterns.block
+
+
 def _agreed_prevalence(rules: Mapping[str, Evidence]) -> Floats | None:
     scopes = [alone.scopes for alone in rules.values()]
     agreed = all(
@@ -100,6 +115,7 @@ def _refit_together(
     valid = np.logical_and.reduce([refit.valid for refit in refits])
     status = np.where(valid, Status.FITTED, Status.FAILED)
     tallies = [
-        tally_batch(counts, replace(refit, status=status), sample, measuring) for refit in refits
+        tally_batch(counts, replace(refit, status=status), sample.y, len(sample.classes), measuring)
+        for refit in refits
     ]
     return tallies, [int(np.count_nonzero(~refit.valid)) for refit in refits]

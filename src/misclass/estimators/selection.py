@@ -11,7 +11,7 @@ def selection_shares(evidence: Evidence) -> pd.Series:
     """Of the resamples that could be fitted."""
     if (terms := evidence.refitter.candidates) is None:
         raise NotApplicable(
-            "is for Stepwise and TopK, when they are not in a Pipeline or behind a projection."
+            "is for Stepwise, TopK and Lasso, when not in a Pipeline or behind a projection."
         )
     tally = evidence.bootstrap()
     shares = tally.events["chosen"][terms.starts] / tally.n_fitted[0]
@@ -21,6 +21,8 @@ def selection_shares(evidence: Evidence) -> pd.Series:
 def tuned_values(evidence: Evidence) -> pd.DataFrame:
     """A row for each resample that could be fitted, under its number."""
     if "tuned" not in evidence.refitter.describe().facts:
-        raise NotApplicable("is for Tune, when it is not in a Pipeline.")
+        raise NotApplicable(
+            "is for Tune, and a Lasso that chooses its strength, outside a Pipeline."
+        )
     tally = evidence.bootstrap()
     return pd.DataFrame(tally.tuned, pd.Index(np.flatnonzero(tally.valid), name="resample"))

@@ -1,9 +1,11 @@
 """What the report of a comparison says."""
 
+from collections.abc import Iterator
+
 from misclass._words import in_words
 from misclass.report.blocks import Block, Bullets, Facts, Paragraph, Record, Table, filled
 from misclass.report.measures import costs_sentence, positive_sentence
-from misclass.report.phrases import interval_name, new_rows, number, percentage, span
+from misclass.report.phrases import interval_name, new_rows, number, p_value, percentage, span
 from misclass.report.setting import notes, resampling_sentences, rows_and_columns
 
 
@@ -24,10 +26,6 @@ def summary(record: Record) -> list[Block]:
         )
         for name, row in table.items()
     ]
-    differences = [
-        (row["rule"], row["versus"], f"{row['difference']:+.4f}", span(row["interval"], "+.4f"))
-        for row in record["differences"]
-    ]
     rules = [
         f"{name}: {row['description']}. {row['measure']['note']}".strip()
         for name, row in table.items()
@@ -44,12 +42,13 @@ def summary(record: Record) -> list[Block]:
             figures,
             (1, 2, 3),
         ),
-        Table(
+        _differences(
             f"One rule's {measure['title']} less another's. {favouring(measure)}".strip(),
-            ("rule", "less", "difference", interval),
-            differences,
-            (2, 3),
+            record["differences"],
+            interval,
         ),
+        *_with_block(record),
+        *_tests(record),
         notes(record),
         Facts(rows_and_columns(record)),
         Bullets(rules),
@@ -58,6 +57,49 @@ def summary(record: Record) -> list[Block]:
             f"Each interval holds by itself, not all at once. {resampling_sentences(record)}"
         ),
     )
+
+
+def _differences(caption: str, pairs: list[Record], interval: str) -> Table:
+    rows = [
+        (row["rule"], row["versus"], f"{row['difference']:+.4f}", span(row["interval"], "+.4f"))
+        for row in pairs
+    ]
+    return Table(caption, ("rule", "less", "difference", interval), rows, (2, 3))
+
+
+def rows_with_block(record: Record) -> str:
+    block = record["with_block"]
+    return f"the {block['n_used']:,} rows that have {in_words(block['columns'])}"
+
+
+def _with_block(record: Record) -> Iterator[Block]:
+    if not (block := record["with_block"]):
+        return
+    among = f"Among {rows_with_block(record)}"
+    if block["note"]:
+        yield Paragraph(f"{among} there is no comparison. {block['note']}")
+        return
+    yield Paragraph(f"{among}, which shows what those values are worth where they are measured:")
+    yield _differences("The same differences.", block["differences"], interval_name(record))
+
+
+def _tests(record: Record) -> Iterator[Block]:
+    if record["untested"]:
+        yield Paragraph(f"Nested formulas are not tested, because {record['untested']}.")
+    if not record["tests"]:
+        return
+    rows = [
+        (
+            *(test[key] for key in ("rule", "versus", "name")),
+            number(test["statistic"], ".3f"),
+            ", ".join(f"{df:g}" for df in (test["df"], test["df_error"]) if df),
+            p_value(test["p"]),
+        )
+        for test in record["tests"]
+    ]
+    remark = "A small p shows that the further terms add something; the difference shows how much."
+    header = ("rule", "versus", "test", "statistic", "df", "p")
+    yield Table("Tests of nested formulas.", header, rows, (3, 4, 5), [remark])
 
 
 def favouring(measure: Record) -> str:

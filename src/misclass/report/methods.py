@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from misclass._words import counted, in_words, some
 from misclass.report import measures, rules, study
 from misclass.report.blocks import Record
-from misclass.report.comparison import verdict
+from misclass.report.comparison import rows_with_block, verdict
 from misclass.report.phrases import (
     class_shares,
     class_sizes,
@@ -97,6 +97,10 @@ def of_comparison(record: Record, cite: Citations) -> Iterator[str]:
         f"A difference in {measure['title']} has a normal interval, made in the same way from the "
         "paired differences. No adjustment was made for multiple comparisons."
     )
+    if record["with_block"] and not record["with_block"]["note"]:
+        yield f"The same refits were also compared on {rows_with_block(record)}."
+    if names := dict.fromkeys(test["name"] for test in record["tests"]):
+        yield f"Nested formulas were tested on the whole sample by {in_words(names)}."
     yield from _effective_size(record)
     yield verdict(record)
     yield _software(record)

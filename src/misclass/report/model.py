@@ -186,8 +186,12 @@ def odds_ratios(record: Record, tables: Record) -> Iterator[Block]:
     which = f"'{record['positive']}'" if len(record["classes"]) == 2 else "each class"
     notes.insert(0, f"The odds are of {which} rather than '{_negative(record)}'.")
     caption = "Odds ratios for a rise of 1 in each term."
-    header = ("term", "coefficient", "se", "odds ratio", "low", "high", "p")
-    yield Table(caption, header, rows, range(1, 7), notes, True)
+    header: tuple[str, ...] = ("term", "coefficient", "se", "odds ratio", "low", "high", "p")
+    if record["rule"].get("untested_terms"):
+        header, rows = header[:2] + header[3:4], [row[:2] + row[3:4] for row in rows]
+    if any(" knots are " in sentence for sentence in record["definitions"]):
+        notes.append("A spline's coefficients mean little one by one. Plot the model's effects.")
+    yield Table(caption, header, rows, range(1, len(header)), notes, True)
 
 
 def _ratio_cells(coefficient: float, se: float | None, *ratios: float | None) -> Iterator[str]:

@@ -19,7 +19,7 @@ def in_a_paragraph(record: Record, had_missing: bool, cite: Citations) -> Iterat
     if selection and not selection["selected"]:
         yield f"The rule was {rule['call']}, which here answers with the likeliest class."
     elif "logistic" in rule:
-        yield _logistic(rule["logistic"]["penalty"], len(record["classes"]), cite)
+        yield from _logistic(rule["logistic"], len(record["classes"]), cite)
     elif rule["model"] is None:
         yield f"The rule was the scikit-learn classifier {rule['call']}."
     else:
@@ -47,13 +47,19 @@ def in_resamples(record: Record) -> Iterator[str]:
         )
 
 
-def _logistic(penalty: str | float | None, n_classes: int, cite: Citations) -> str:
-    how = "maximum likelihood"
+def _logistic(fit: Record, n_classes: int, cite: Citations) -> Iterator[str]:
+    penalty, how = fit["penalty"], "maximum likelihood"
     if penalty == "firth":
         how = f"Firth's penalised likelihood{cite('Firth 1993')}"
+    elif penalty == "lasso":
+        how = "penalised likelihood"
     elif penalty:
         how += f" with a ridge penalty of {penalty:g} on the standardised coefficients"
-    return f"The rule was {'multinomial ' * (n_classes > 2)}logistic regression, fitted by {how}."
+    yield f"The rule was {'multinomial ' * (n_classes > 2)}logistic regression, fitted by {how}."
+    if not fit.get("intercept", True):
+        yield "It had no intercept."
+    if offsets := fit.get("offsets"):
+        yield f"The coefficient of {in_words(offsets)} was held at 1."
 
 
 def sources(model: Record | None) -> list[str]:

@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -9,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from misclass._arrays import Bools, Floats, Ints
+from misclass._errors import DataError
 from misclass.data.sample import Sample
 from misclass.data.term_sets import Terms
 from misclass.rules.resamples import Resamples
-from misclass.rules.scores import Needs, Scores
+from misclass.rules.scores import Needs, Scores, joined_scores
 
 CONSTANT = "(constant)"
 TUNED = "tuned "
@@ -137,6 +140,10 @@ class Refitter(ABC):
     def without_rows(self) -> "Refitter":
         """A copy that can describe the rule and score new rows, and that holds no training row."""
 
+    def margins(self, X: Any) -> Floats | None:
+        """Half the width of the 95% interval of these rows' `Scores.values`, if it has any."""
+        return None
+
     def narrowed(self, X: Any) -> tuple["Refitter", Any]:
         """The classifier that follows any steps, and these rows as it takes them."""
         return self, X
@@ -162,9 +169,15 @@ class Refitter(ABC):
         classes = scores.classes[None, rows, np.arange(len(rows))] if own else scores.classes
         return Scores(classes, scores.status, reason=scores.reason)
 
-    @abstractmethod
     def fit_tables(self, training: Floats, test: Floats, seed: Ints) -> Scores:
         """Fit to each of a stack of tables labelled as the sample is, and classify another."""
+        parts = []
+        for number, (X, new) in enumerate(zip(training, test, strict=True)):
+            with suppress(DataError):  # That fit has failed.
+                fitted = self.with_sample(replace(self.sample, X=X))
+                parts.append((np.array([number]), fitted.scores(new, Needs.CLASSES)))
+        shape = test.shape[1], len(test)
+        return joined_scores(parts, shape, len(self.sample.classes), Needs.CLASSES)
 
     @abstractmethod
     def with_sample(self, sample: Sample) -> "Refitter":
@@ -202,6 +215,8 @@ class Traits(NamedTuple):
     """Whether a column of zeros among those changes nothing."""
     selects_by_likelihood: bool = False
     """Whether a stepwise search for it goes by logistic regression, and not by Wilks' Λ."""
+    takes_fixed_terms: bool = False
+    """Whether it honours a formula's offset(), and its 0 +."""
 
 
 def omitting(n: int, rows: Ints) -> Ints:

@@ -47,9 +47,10 @@ class Memo:
 class ColumnStore(Memo):
     """Rows × columns for resamples to take from, and whatever follows from those alone."""
 
-    def __init__(self, values: Floats) -> None:
+    def __init__(self, sample: Sample, values: Floats | None = None) -> None:
+        """By default they are the sample's. Otherwise they are tables like it, side by side."""
         super().__init__()
-        self.values = values
+        self.sample, self.values = sample, sample.X if values is None else values
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ class Resamples:
     @classmethod
     def whole(cls, sample: Sample, rule_seed: int = 0) -> "Resamples":
         """The sample itself, as a batch of one."""
-        return cls(sample, ColumnStore(sample.X), rule_seed, np.ones((len(sample.y), 1), np.uint16))
+        return cls(sample, ColumnStore(sample), rule_seed, np.ones((len(sample.y), 1), np.uint16))
 
     def __len__(self) -> int:
         return self.counts.shape[1]
@@ -164,12 +165,12 @@ class Resamples:
         """The same resamples, all sharing this other table of the same rows."""
         if sample is self.sample:
             return self
-        return replace(self, sample=sample, store=ColumnStore(sample.X), picks=None)
+        return replace(self, sample=sample, store=ColumnStore(sample), picks=None)
 
     def on_tables(self, sample: Sample, tables: Floats) -> "Resamples":
         """The same resamples, each with its own table, whose columns `sample` names."""
         size, n, p = tables.shape
-        store = ColumnStore(tables.mT.reshape(size * p, n).T)
+        store = ColumnStore(sample, tables.mT.reshape(size * p, n).T)
         return replace(self, sample=sample, store=store, picks=np.arange(size * p).reshape(size, p))
 
     def with_columns(self, wanted: Bools) -> "Resamples":
@@ -184,6 +185,20 @@ class Resamples:
         if self.picks is None:
             return columns
         return np.where(columns < 0, -1, np.take_along_axis(self.picks[resamples], columns, axis=1))
+
+
+def folds_of_rows(sample: Sample, counts: Ints, n_folds: int) -> Ints:
+    """Rows × resamples. The rows or groups that were drawn are dealt in turn, class by class.
+
+    A fold is a mask on the counts, so a row's copies cannot be parted.
+    """
+    units = np.arange(len(sample.y)) if sample.groups is None else sample.groups
+    # Groups of mixed classes go by their mixture, which spreads each kind evenly too.
+    order = np.argsort(np.bincount(units, sample.y) / np.bincount(units), kind="stable")
+    drawn = np.zeros((len(order), counts.shape[1]), np.intp)
+    np.maximum.at(drawn, units, counts > 0)
+    drawn[order] = (drawn[order].cumsum(axis=0) - 1) % n_folds
+    return drawn[units]
 
 
 def column_lists(chosen: Bools) -> Ints:

@@ -67,6 +67,10 @@ class Scores:
         """Whether `values` come from probabilities, and not from a decision function."""
         return self.tie > 0
 
+    def of_rows(self, rows: Ints) -> "Scores":
+        values = None if self.values is None else self.values.take(rows, axis=1)
+        return replace(self, classes=self.classes[rows], values=values)
+
     def of_class(self, k: int) -> Floats:
         """One class's `values`, even if it is the first of two."""
         assert self.values is not None

@@ -104,7 +104,7 @@ class ChainRefitter(Refitter):
 
     @cached_property
     def seconds_per_fit(self) -> float:  # type: ignore[override]
-        if self.releases_gil or self._source is None:
+        if self._source is None or (self.releases_gil and not self._base.seconds_per_fit):
             return 0.0
         chain, whole = self._source
         if self._shares_columns and len(chain.bases) == 1:
@@ -127,6 +127,9 @@ class ChainRefitter(Refitter):
 
     def posteriors(self, X: Any) -> Floats | None:
         return self._base.posteriors(self._columns(X))
+
+    def margins(self, X: Any) -> Floats | None:
+        return self._base.margins(self._columns(X))
 
     def decision_values(self) -> Floats | None:
         return self.rule._decision_values(self._base)
@@ -161,6 +164,8 @@ class ChainRefitter(Refitter):
             return self._base.fit_tables(training, test, seed)
         assert self._source is not None
         chain, whole = self._source
+        if chain.traits.compiled:
+            return super().fit_tables(training, test, seed)
         adapted = AdaptedRefitter(chain.rule, self.sample, whole.rule_seed)
         return adapted.fit_tables(training, test, seed)
 

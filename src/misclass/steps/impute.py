@@ -16,6 +16,7 @@ from misclass.data.sample import Sample, Uncoded
 from misclass.rules.builtin import State
 from misclass.rules.refitter import Description, Refitter, StepReport, Traits
 from misclass.rules.resamples import Resamples
+from misclass.rules.traits import traits_of
 from misclass.steps.filling import conditional_means, gaussian_moments, observed_means
 from misclass.steps.hooks import Base
 from misclass.steps.transformer import Learnt, Transformer
@@ -87,7 +88,9 @@ class Impute(Transformer):
     def _traits(self) -> Traits:
         require_choice("method", self.method, ("regression", "mean"))
         require_flag("indicators", self.indicators)
-        return super()._traits()._replace(drops_rows=False)
+        # The values that were observed stay as they are, so an offset is still one.
+        as_base = traits_of(self._base).takes_fixed_terms
+        return super()._traits()._replace(drops_rows=False, takes_fixed_terms=as_base)
 
     def _has_work(self, batch: Resamples) -> bool:
         return batch.sample.patterns.has_missing

@@ -6,27 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from misclass._arrays import Floats, Ints, ratio
-from misclass.data.sample import Sample
 from misclass.measures.measure import DRAWN, Estimand, Measure, Outcomes
-from misclass.rules.resamples import Resamples
+from misclass.rules.resamples import Resamples, folds_of_rows
 from misclass.rules.scores import Needs
 from misclass.steps.hooks import Base
 
 _TIE = 1e-12
-
-
-def folds_of_rows(sample: Sample, counts: Ints, n_folds: int) -> Ints:
-    """Rows × resamples. The rows or groups that were drawn are dealt in turn, class by class.
-
-    A fold is a mask on the counts, so a row's copies cannot be parted.
-    """
-    units = np.arange(len(sample.y)) if sample.groups is None else sample.groups
-    # Groups of mixed classes go by their mixture, which spreads each kind evenly too.
-    order = np.argsort(np.bincount(units, sample.y) / np.bincount(units), kind="stable")
-    drawn = np.zeros((len(order), counts.shape[1]), np.intp)
-    np.maximum.at(drawn, units, counts > 0)
-    drawn[order] = (drawn[order].cumsum(axis=0) - 1) % n_folds
-    return drawn[units]
 
 
 def inner_losses(

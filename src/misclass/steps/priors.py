@@ -14,14 +14,16 @@ from misclass.rules.scores import Scores, Status
 def rule_of_priors(traits: Traits, sample: Sample) -> Logistic:
     given, classes = traits.priors, sample.classes
     priors = sample.sizes / len(sample.y) if given is None else class_shares(given, classes)
-    return Logistic._of_priors(priors, classes)
+    return Logistic._of_priors(priors if sample.terms.intercept else np.ones(len(classes)), classes)
 
 
 def refit_priors(traits: Traits, batch: Resamples) -> Scores:
     sample = batch.sample
     sizes = np.eye(len(sample.classes))[sample.y].T @ batch.counts
     shares = np.maximum(sizes, 1)
-    if traits.priors is not None:
+    if not sample.terms.intercept:
+        shares[:] = 1
+    elif traits.priors is not None:
         shares[:] = class_shares(traits.priors, sample.classes)[:, None]
     elif batch.keep_priors and traits.keeps_priors:
         shares[:] = sample.sizes[:, None]

@@ -1,5 +1,6 @@
 """Stepwise selection, repeated in every fit."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,7 @@ class Stepwise(Selector):
         as SAS's 0.15 and 0.15. For `Logistic` they replace AIC by likelihood-ratio tests, with χ²
         over its degrees of freedom as the F.
     keep : terms, by name or by a column's position
-        These are always in.
+        These are always in, as are an interaction's parts, and any offset.
 
     Attributes
     ----------
@@ -130,7 +131,8 @@ class Stepwise(Selector):
         )
         way = "stepwise" if self.direction == "both" else self.direction
         record = {"name": "stepwise", "direction": self.direction, "criterion": criterion}
-        kept = [self._terms.names[t] for t in np.flatnonzero(self._terms.named("keep", self.keep))]
+        terms = self._terms
+        kept = list(compress(terms.names, terms.with_parts(terms.named("keep", self.keep))))
         return f"chosen {way} by {criterion}", record | {"limits": limits, "keep": kept}
 
     def _in_a_sentence(self, method: dict[str, Any]) -> tuple[str, dict[str, str]]:
@@ -157,7 +159,8 @@ class Stepwise(Selector):
                 f"Stepwise takes up to {_MOST_COLUMNS} columns, and there are {p:,}. Use TopK, or "
                 f"screen them first within the rule: {Call('TopK', 50, Call('Stepwise'))}."
             )
-        search = Search(terms, terms.named("keep", self.keep), self.direction, self._limits)
+        kept = terms.with_parts(terms.named("keep", self.keep)) | terms.offsets
+        search = Search(terms, kept, self.direction, self._limits)
         if search.start.all() and not search.kept.all() and p > n - len(sample.classes):
             raise DataError(
                 f"The search would start from all {p} columns, which {n} rows cannot fit. Use "

@@ -27,6 +27,7 @@ class TopK(Selector):
     ----------
     k : int
         A factor counts once, by its column with the largest F. A tie goes to the earlier term.
+        An offset is always kept, and is not counted.
     base : classifier, default LDA()
         If it takes missing values, each column's F is from the rows that have it.
 
@@ -52,11 +53,11 @@ class TopK(Selector):
         return f"The {method['k']:,} terms with the largest one-way F were kept.", {}
 
     def _choose(self, batch: Resamples) -> Bools:
-        return np.vstack([self._best(_statistics(part)) for part in self._parts(batch)])
+        return np.vstack([self._best(part) for part in self._parts(batch)])
 
     def _choose_in_steps(self, whole: Resamples) -> tuple[Bools, pd.DataFrame, list[str]]:
-        (F,) = map(_statistics, self._parts(whole))
-        chosen = self._best(F)[0]
+        (whole,) = self._parts(whole)
+        F, chosen = _statistics(whole), self._best(whole)[0]
         order = [t for t in np.argsort(-F[0], kind="stable") if chosen[t]]
         names = [whole.sample.terms.names[t] for t in order]
         return chosen, pd.DataFrame({"term": names, "action": "enter", "F": F[0, order]}), []
@@ -68,8 +69,11 @@ class TopK(Selector):
             require_complete(sample.X, sample.columns, remedy)
         return batch.parts(batch.n_columns * (1 if batch.picks is None else len(sample.y)))
 
-    def _best(self, F: Floats) -> Bools:
-        k = min(whole_number("k", self.k, 1, 10**9), F.shape[1])
+    def _best(self, batch: Resamples) -> Bools:
+        F, offsets = _statistics(batch), batch.sample.terms.offsets
+        if offsets.any():  # They are always in, beside the k.
+            F = np.where(offsets, np.finfo(float).max / 2, F)
+        k = min(whole_number("k", self.k, 1, 10**9) + offsets.sum(), F.shape[1])
         last = np.maximum(np.partition(F, -k, axis=1)[:, -k, None], 0)
         margin = _TIE * (1 + last)
         chosen = last - margin <= F

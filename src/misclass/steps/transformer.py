@@ -15,7 +15,7 @@ from misclass._errors import DataError
 from misclass._spelling import Call
 from misclass.data.sample import Sample
 from misclass.rules.builtin import State, saved_numbers
-from misclass.rules.refitter import Refitter
+from misclass.rules.refitter import Refitter, Traits
 from misclass.rules.resamples import Resamples
 from misclass.rules.scores import Scores, joined_scores
 from misclass.steps.hooks import Base
@@ -42,6 +42,9 @@ class Transformer(TransformerMixin, ColumnStep):
     def _why_unfitted(self, tables: Floats) -> str:
         """Why some of these tables have NaN, as a clause; and perhaps a sentence with a remedy."""
         return f"some values were missing. Fill them in first, with {Call('Impute')}."
+
+    def _traits(self) -> Traits:
+        return super()._traits()._replace(takes_fixed_terms=False)
 
     def _has_work(self, batch: Resamples) -> bool:
         return True

@@ -114,6 +114,7 @@ class Tune(Step):
             drops_rows=all(traits.drops_rows for traits in each),
             compiled=all(traits.compiled for traits in each),
             takes_fillers=all(traits.takes_fillers for traits in each),
+            takes_fixed_terms=all(traits.takes_fixed_terms for traits in each),
         )
 
     def _measure(self, sample: Sample) -> Measure:

@@ -14,6 +14,10 @@ cdef inline void clear(vec* values, Py_ssize_t count) noexcept nogil:
     memset(values, 0, count * sizeof(vec))
 
 
+cdef inline void set_lane(vec* target, Py_ssize_t number, double value) noexcept nogil:
+    (<double*>target)[number] = value
+
+
 cdef inline Py_ssize_t lower(Py_ssize_t stride, int i, int j) noexcept nogil:
     """Where entry (i, j) of a symmetric matrix is kept."""
     return i * stride + j if i >= j else j * stride + i

@@ -5,6 +5,7 @@ from misclass._arrays import Floats, Ints
 
 def fit(
     table: Floats,
+    free: Ints,
     y: Ints,
     counts: Ints,
     solver: dict[str, Any],

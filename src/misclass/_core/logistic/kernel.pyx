@@ -2,8 +2,9 @@
 
 from libc.stdint cimport int32_t, uint8_t, uint16_t
 
-from misclass._core.linalg.vectors cimport clear, new_vecs
-from misclass._core.logistic.likelihood cimport SIDE, Regression
+from misclass._core.linalg.products cimport SIDE
+from misclass._core.linalg.vectors cimport clear, new_vecs, set_lane
+from misclass._core.logistic.likelihood cimport Regression
 from misclass._core.logistic.newton cimport Solver, Outcome, minimise
 from misclass._core.simd.lanes cimport LANES, lane, splat, vec
 from misclass._core.support.effort cimport Effort
@@ -30,12 +31,9 @@ cdef int allocate(Regression* r, Py_ssize_t n, Py_ssize_t size, Workspace worksp
     return 0
 
 
-cdef inline void set_lane(vec* target, Py_ssize_t number, double value) noexcept nogil:
-    (<double*>target)[number] = value
-
-
 def fit(
-    const double[:, ::1] table,  # Columns × rows. The last is all zeros, and stands for none.
+    const double[:, ::1] table,  # Columns × rows.
+    const uint8_t[::1] free,  # For each column. The others keep the coefficient that they start at.
     const uint8_t[::1] y,
     const uint16_t[:, :] counts,  # Rows × resamples.
     Solver solver, stop_if_abandoned,
@@ -46,9 +44,10 @@ def fit(
     double[:, ::1] odds,  # OUT, unless it is None: rows × fits
 ):
     cdef Py_ssize_t n = y.shape[0], n_fits = columns.shape[0], size = columns.shape[1]
-    cdef Py_ssize_t none = table.shape[0] - 1, group, first, number, f, i, j
-    if not n or table.shape[1] != n or counts.shape[0] != n or resamples.shape[0] != n_fits:
+    cdef Py_ssize_t n_columns = table.shape[0], group, first, number, f, i, j
+    if not n or counts.shape[0] != n or resamples.shape[0] != n_fits:
         raise ValueError("the table's arrays differ in length")
+    require_shape(table, free.shape[0], n)
     require_shape(penalties, n_fits, size)
     require_shape(coefficients, n_fits, size)
     require_shape(outcomes, n_fits, 4)
@@ -56,7 +55,7 @@ def fit(
         require_shape(odds, n, n_fits)
     for f in range(n_fits):
         for j in range(size):
-            if not (0 <= columns[f, j] <= none and 0 <= resamples[f] < counts.shape[1]):
+            if not (0 <= columns[f, j] < n_columns and 0 <= resamples[f] < counts.shape[1]):
                 raise ValueError("a column or a resample is out of range")
 
     cdef Workspace workspace = Workspace()
@@ -78,7 +77,7 @@ def fit(
                 for j in range(size):
                     set_lane(r.penalties + j, number, penalties[f, j])
                     set_lane(r.coefficients + j, number, coefficients[f, j])
-                    set_lane(r.usable + j, number, columns[f, j] != none)
+                    set_lane(r.usable + j, number, free[columns[f, j]])
                     if first and columns[f, j] == columns[first + number - LANES, j]:
                         continue  # The lane holds this column already.
                     for i in range(n):

@@ -3,14 +3,11 @@
 from libc.stdint cimport uint8_t
 
 from misclass._core.linalg.cholesky cimport Cholesky, inverse_form
-from misclass._core.linalg.vectors cimport clear, dot
+from misclass._core.linalg.products cimport SIDE, Shape, set_products
+from misclass._core.linalg.vectors cimport dot
 from misclass._core.simd.lanes cimport (
     choose, exp_minus_abs, larger, log_one_plus, logistic, magnitude, splat, vec,
 )
-
-cdef enum:
-    SIDE = 3  # So many columns are multiplied by so many others at a time, in registers.
-    CHUNK = 32  # So many rows stay in the nearest cache while all their products are summed.
 
 
 cdef struct Regression:
@@ -77,37 +74,11 @@ cdef inline void set_gradient(Regression* r) noexcept nogil:
 
 
 cdef inline void set_information(Regression* r) noexcept nogil:
-    cdef Py_ssize_t chunk, j, k
-    clear(r.information.matrix, r.stride * r.stride)
-    for chunk in range((r.n + CHUNK - 1) // CHUNK):
-        for j in range(r.stride // SIDE):
-            for k in range(j + 1):
-                add_products(r, chunk * CHUNK, min((chunk + 1) * CHUNK, r.n), j * SIDE, k * SIDE)
+    cdef Shape shape = Shape(r.n, r.stride, r.stride, 1)
+    cdef Py_ssize_t j
+    set_products(r.design, r.design, r.weights, shape, r.information.matrix, r.stride)
     for j in range(r.size):
         r.information.matrix[j * r.stride + j] += r.penalties[j]
-
-
-cdef inline void add_products(
-    Regression* r, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t j, Py_ssize_t k
-) noexcept nogil:
-    """Add these rows to the SIDE × SIDE block of the information that starts at (j, k)."""
-    cdef vec[SIDE][SIDE] sums
-    cdef vec weighted
-    cdef vec* corner = r.information.matrix + j * r.stride + k
-    cdef const vec* row
-    cdef Py_ssize_t i, a, b
-    for a in range(SIDE):
-        for b in range(SIDE):
-            sums[a][b] = corner[a * r.stride + b]
-    for i in range(start, stop):
-        row = r.design + i * r.stride
-        for a in range(SIDE):
-            weighted = r.weights[i] * row[j + a]
-            for b in range(SIDE):
-                sums[a][b] += weighted * row[k + b]
-    for a in range(SIDE):
-        for b in range(SIDE):
-            corner[a * r.stride + b] = sums[a][b]
 
 
 cdef inline void add_firths_rows(Regression* r, double tilt) noexcept nogil:

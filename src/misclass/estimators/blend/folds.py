@@ -4,7 +4,6 @@ import numpy as np
 
 from misclass._arrays import Floats
 from misclass.engine.tally import Tally
-from misclass.estimators.counting import fold_tally
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.measure_values import undefined
@@ -26,7 +25,7 @@ def fold_options(evidence: Evidence) -> tuple[int, int, int]:
 
 
 def default_folds(evidence: Evidence) -> Tally:
-    return fold_tally(evidence, *fold_options(evidence))
+    return evidence.folds(*fold_options(evidence))
 
 
 def mean_over_folds(tally: Tally, measure: Measure) -> float:

@@ -88,6 +88,23 @@ def describe(ax: Axes, title: str, x: str = "", y: str = "") -> None:
     ax.set_ylabel(label(y, 80))
 
 
+def panels_in(ax: Axes, count: int, across: int) -> list[Axes]:
+    """Several axes with one vertical scale, in the place of this one, which becomes the first."""
+    place = ax.get_subplotspec()
+    if count == 1:
+        return [ax]
+    if place is None:
+        raise DataError("Several panels need an ax from subplots(), or none.")
+    grid = place.subgridspec(-(-count // across), across)
+    ax.set_subplotspec(grid[0])
+    panels = [ax, *(ax.figure.add_subplot(grid[k], sharey=ax) for k in range(1, count))]
+    for number, panel in enumerate(panels):
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.set_axisbelow(True)
+        panel.tick_params(labelleft=number % across == 0)
+    return panels
+
+
 def height_of_rows(count: int, each: float = 0.27) -> float:
     return 1.4 + count * each
 

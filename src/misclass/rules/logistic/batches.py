@@ -1,5 +1,6 @@
 """Many logistic regressions on one table, each with its own counts and its own columns."""
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from misclass._arrays import Bools, Floats, Ints
 from misclass._core.logistic import kernel
 from misclass._core.support.interrupts import stop_if_abandoned
+from misclass.data.sample import Sample
 from misclass.rules.logistic.newton import Solver, minimise
 from misclass.rules.resamples import IN_CACHE, Resamples, spans
 from misclass.rules.scores import TIE, Needs, Scores, Status, best_class, log_odds
@@ -48,21 +50,56 @@ class Fits(NamedTuple):
 
 
 class Regressions:
-    def __init__(
-        self, X: Floats, y: Ints, n_classes: int, penalty: Penalty = None, **limits: Any
-    ) -> None:
-        """The `limits` replace those of the `Solver`."""
-        self.y, self.n_classes, self._penalty = y, n_classes, penalty
-        self.solver = solver_for(penalty)._replace(**limits)
-        self.centres = np.sort(X, axis=0)[(len(X) - 1) // 2]
-        units = np.abs(X - self.centres).max(axis=0)
-        self.units = np.where(units > 0, units, 1)
-        scaled = (X - self.centres) / self.units
+    def __init__(self, X: Floats, sample: Sample, penalty: Penalty = None, **limits: Any) -> None:
+        """X has the sample's columns, or several tables of them side by side.
+
+        The `limits` replace those of the `Solver`.
+        """
+        self.y, self.n_classes, self._penalty = sample.y, len(sample.classes), penalty
+        self.solver, terms = solver_for(penalty)._replace(**limits), sample.terms
+        term_of = np.resize(terms.of_column, X.shape[1])
+        is_factor, is_offset = terms.factors[term_of], terms.offsets[term_of]
+        self._factors = []
+        if isinstance(penalty, float) and terms.factors.any():
+            self._factors = [terms.of_column == term for term in np.flatnonzero(terms.factors)]
+            X = self._evened(X)
+        self._centres = np.sort(X, axis=0)[(len(X) - 1) // 2] * terms.intercept
+        units = np.abs(X - self._centres).max(axis=0)
+        self._units = np.where(units > 0, units, 1)
+        scaled = (X - self._centres) / self._units
         self.table = np.ascontiguousarray(np.vstack([np.ones(len(X)), scaled.T, np.zeros(len(X))]))
         """Columns × rows: the constant, the scaled columns, and zeros that stand for none."""
+        self.free = np.concatenate([[terms.intercept], ~is_offset, [False]])
+        """Those of its lines whose coefficients are fitted."""
+        # An offset is on the log odds of the positive class.
+        sign = 1 if sample.positive else -1
+        self.fixed = np.concatenate([[0], is_offset * sign * self._units, [0]])
+        """The coefficients of the others."""
+        self._of_levels = np.concatenate([[0], np.square(is_factor / self._units), [0]])
+
+    def _evened(self, X: Floats) -> Floats:
+        """Recode each factor so that a plain ridge pulls all its k levels toward their mean.
+
+        That is rms's penalty, I − 1/k, under which it does not matter which level is first. The
+        columns are multiplied by that matrix's inverse square root.
+        """
+        tables = X.reshape(len(X), -1, len(self._factors[0])).copy()
+        for columns in self._factors:
+            k = columns.sum() + 1
+            tables[..., columns] += tables[..., columns].sum(axis=2, keepdims=True) / (1 + k**0.5)
+        return tables.reshape(X.shape)
+
+    @cached_property
+    def unscale(self) -> Floats:
+        """The matrix that takes coefficients from the table's columns to the user's."""
+        matrix = np.diag([1, *1 / self._units])
+        matrix[0, 1:] = -self._centres / self._units
+        if self._factors:
+            matrix[1:, 1:] = self._evened(matrix[1:, 1:]).T
+        return matrix
 
     def penalties(self, counts: Ints, resamples: Ints, lines: Ints) -> Floats:
-        """For each fit's `lines` of the table. Each goes by its variance, whatever its units."""
+        """For each fit's `lines` of the table. That of a number goes by its variance."""
         penalties = np.zeros(lines.shape)
         if not isinstance(self._penalty, float):
             return penalties
@@ -74,8 +111,9 @@ class Regressions:
                 lines[span] if np.ptp(lines[span], axis=0).any() else lines[span][:1]
             ]
             squares = np.square(columns) @ weights - np.square(columns @ weights) / n
-            penalties[span] = (self._penalty * np.maximum(squares, 0) / (n - 1))[:, :, 0]
-        return penalties
+            penalties[span] = (np.maximum(squares, 0) / (n - 1))[:, :, 0]
+        of_levels = self._of_levels[lines]
+        return self._penalty * self.free[lines] * np.where(of_levels > 0, of_levels, penalties)
 
     def fit(
         self,
@@ -91,14 +129,14 @@ class Regressions:
         """
         lines = np.where(columns < 0, len(self.table) - 1, columns + 1)
         lines = np.column_stack([np.zeros(len(lines), int), lines])
-        cold = np.zeros((len(lines), self.n_classes - 1, lines.shape[1]))
-        solver = self.solver
+        cold = self.fixed[lines][:, None].repeat(self.n_classes - 1, axis=1)
+        solver, free = self.solver, self.free[lines]
         # Firth's objective can have two minima, so it always starts from zero.
         if start is None or solver.firth:
             return self._run(counts, resamples, lines, cold, solver, scored)
         warm = solver._replace(most_steps=_WARM_STEPS, first_stretch=1, aliased=1e-7)
-        fits = self._run(counts, resamples, lines, cold + start, warm, scored)
-        aliased = fits.outcomes[:, 1] <= (columns >= 0).sum(axis=1)
+        fits = self._run(counts, resamples, lines, cold + free[:, None] * start, warm, scored)
+        aliased = fits.outcomes[:, 1] < free.sum(axis=1)
         again = np.flatnonzero(fits.separated | fits.unsettled | aliased)
         if len(again):
             afresh = self._run(counts, resamples[again], lines[again], cold[again], solver, scored)
@@ -120,7 +158,7 @@ class Regressions:
         odds = np.empty((self.n_classes - 1, len(self.y), len(lines))) if scored else None
         fits = Fits(start, np.empty((len(lines), 4)), odds)
         if self.n_classes == 2:
-            table = self.table, self.y.astype(np.uint8), counts
+            table = self.table, self.free.view(np.uint8), self.y.astype(np.uint8), counts
             each = resamples.astype(np.int32), lines.astype(np.int32, order="C"), penalties
             results = start[:, 0], fits.outcomes, None if odds is None else odds[0]
             kernel.fit(*table, solver._asdict(), stop_if_abandoned, *each, *results)
@@ -128,7 +166,9 @@ class Regressions:
         for f, (resample, columns) in enumerate(zip(resamples, lines, strict=True)):
             stop_if_abandoned()
             design, weights = self.table[columns].T, counts[:, resample].astype(float)
-            fit = minimise(design, self.y, weights, penalties[f], start[f], solver)
+            fit = minimise(
+                design, self.y, weights, penalties[f], start[f], self.free[columns], solver
+            )
             fits.coefficients[f] = fit.coefficients
             fits.outcomes[f] = fit.deviance, fit.usable.sum(), fit.separated, fit.unsettled
             if odds is not None:
@@ -151,7 +191,7 @@ class Regressions:
 
 def regressions_on(batch: Resamples, penalty: Penalty, **limits: Any) -> Regressions:
     """Of the batch's whole store of columns, and shared with any other batch that has it."""
-    problem = batch.store.values, batch.sample.y, len(batch.sample.classes), penalty
+    problem = batch.store.values, batch.store.sample, penalty
     key = Regressions, penalty, *limits.items()
     return batch.store.once(key, lambda: Regressions(*problem, **limits))
 

@@ -41,7 +41,7 @@ class Fit(NamedTuple):
     """Classes after the first × columns."""
     deviance: float
     usable: Bools
-    """The columns that are not aliased."""
+    """The free columns that are not aliased."""
     separated: bool
     unsettled: bool
 
@@ -111,14 +111,23 @@ def _firths_terms(design: Floats, p: Floats, inverse: Floats) -> tuple[Floats, F
 
 
 def minimise(
-    design: Floats, y: Ints, counts: Floats, penalties: Floats, start: Floats, solver: Solver
+    design: Floats,
+    y: Ints,
+    counts: Floats,
+    penalties: Floats,
+    start: Floats,
+    free: Bools,
+    solver: Solver,
 ) -> Fit:
-    """`design` includes the constant. `start` has a line for each class after the first."""
+    """`design` includes the constant. `start` has a line for each class after the first.
+
+    The columns that are not `free` keep the coefficients that they start at.
+    """
     drawn, g = counts > 0, len(start) + 1
     design, y, counts = design[drawn], y[drawn], counts[drawn]
     # The ridge pulls the classes toward their mean, so that it does not matter which is first.
     ridge = np.kron(2 * (np.eye(g - 1) - 1 / g), np.diag(penalties))
-    beta, step, usable = start.flatten(), np.zeros(start.size), np.ones(start.size, bool)
+    beta, step, usable = start.flatten(), np.zeros(start.size), np.tile(free, g - 1)
     odds, best, settled, separated = np.zeros((len(y), g - 1)), np.inf, False, False
     for taken in range(solver.most_steps + 1):
         before, odds = odds, design @ beta.reshape(start.shape).T

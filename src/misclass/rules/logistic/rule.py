@@ -1,28 +1,22 @@
 """Logistic regression as a scikit-learn classifier."""
 
-from time import perf_counter
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from sklearn.base import clone
+from numpy.typing import NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from misclass._arrays import Floats, Ints
-from misclass._errors import DataError, require_choice, warn
+from misclass._arrays import Floats
+from misclass._errors import DataError, listed, require_choice
 from misclass._spelling import Call, literal, option
 from misclass.data.sample import Sample
-from misclass.rules.builtin import PosteriorRule, State, saved_numbers
-from misclass.rules.inputs import (
-    column_names,
-    complete_rows,
-    new_rows,
-    require_complete,
-    training_rows,
-)
+from misclass.rules.builtin import State, saved_numbers
+from misclass.rules.inputs import require_complete
 from misclass.rules.logistic.batches import Penalty, regressions_on
-from misclass.rules.logistic.refitter import FOR_NEW_ROWS, LogisticRefitter
-from misclass.rules.logistic.whole import Equations, fit_whole_sample
+from misclass.rules.logistic.equations import Equations
+from misclass.rules.logistic.linear import LinearRule
+from misclass.rules.logistic.refitter import LogisticRefitter
+from misclass.rules.logistic.whole import fit_whole_sample
 from misclass.rules.refitter import Traits
 from misclass.rules.resamples import Resamples
 from misclass.rules.scores import Scores
@@ -40,15 +34,18 @@ def require_complete_for_logistic(X: Floats, columns: tuple[Any, ...]) -> None:
     require_complete(X, columns, remedy)
 
 
-class Logistic(PosteriorRule):
+class Logistic(LinearRule):
     """Logistic regression, as R's `glm`. With more than two classes it is multinomial.
+
+    It honours a formula's `0 +`, and its `offset()`, which is on the positive class's log odds.
 
     Parameters
     ----------
     penalty : None, "firth" or a positive number
         "firth" keeps the coefficients finite when the classes are separated, as R's brglm2 does.
         A number λ is a ridge: λ/2 times the sum of the squared standardised coefficients is taken
-        from the log likelihood, as in `rms::lrm`.
+        from the log likelihood, as in `rms::lrm`. As there, a factor's levels are not
+        standardised, but pulled toward their mean, so it does not matter which is first.
     missing : "raise" or "drop"
         "drop" leaves out the rows with missing values, and says how many.
 
@@ -71,7 +68,7 @@ class Logistic(PosteriorRule):
     [1.6, 1.28, 2.0]
     """
 
-    _equations: Equations
+    _refitter_type = LogisticRefitter
 
     def __init__(self, penalty: Penalty = None, missing: str = "raise") -> None:
         self.penalty = penalty
@@ -89,9 +86,6 @@ class Logistic(PosteriorRule):
             "above 0."
         )
 
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_equations")
-
     def _traits(self) -> Traits:
         require_choice("missing", self.missing, ("raise", "drop"))
         return Traits(
@@ -103,20 +97,12 @@ class Logistic(PosteriorRule):
             on_columns=self._on_columns,
             takes_fillers=True,
             selects_by_likelihood=True,
+            takes_fixed_terms=True,
         )
-
-    def _refitter(self, sample: Sample, seed: int = 0) -> LogisticRefitter:
-        rule, began = clone(self), perf_counter()
-        notes = rule._fit_coded(sample.X, sample.y, sample.classes, sample.columns, sample.groups)
-        rule._name_from(sample)
-        return LogisticRefitter(rule, sample, notes, perf_counter() - began)
 
     def _on_columns(self, batch: Resamples) -> Scores:
         assert batch.picks is not None
         return regressions_on(batch, self._penalty).refit(batch.picks, batch.counts, batch.needs)
-
-    def _refit_options(self, keep_priors: bool, same_columns: bool) -> dict[str, Any]:
-        return {}
 
     def _state(self) -> State:
         return {
@@ -126,11 +112,13 @@ class Logistic(PosteriorRule):
 
     def _restored(self, state: State, sample: Sample) -> LogisticRefitter:
         shape = len(sample.classes) - 1, len(sample.columns) + 1
+        covariance, size = state.get("covariance"), shape[0] * shape[1]
         self._equations = Equations(
             saved_numbers(state["coefficients"]).reshape(shape),
             np.array(state["errors"], float).reshape(shape),
             bool(state["separated"]),
             state["n_groups"] and int(state["n_groups"]),
+            None if covariance is None else saved_numbers(covariance).reshape(size, size),
         )
         self._name_from(sample)
         return LogisticRefitter(self, sample, [])
@@ -143,60 +131,23 @@ class Logistic(PosteriorRule):
         rule.classes_, rule.n_features_in_ = classes, 0
         return rule
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to numeric rows X with labels y. `assess` takes raw tables and formulas too."""
-        self.__dict__.pop("_equations", None)
-        table, codes, classes = training_rows(self, X, y)
-        if self._traits().drops_rows:
-            table, codes = complete_rows(table, codes, classes)
-        for note in self._fit_coded(table, codes, classes, column_names(self), None):
-            warn(note)
-        return self
-
-    def _fit_coded(
-        self,
-        X: Floats,
-        y: Ints,
-        classes: NDArray[Any],
-        columns: tuple[Any, ...],
-        groups: Ints | None,
-    ) -> list[str]:
-        require_complete_for_logistic(X, columns)
-        if (count := (len(classes) - 1) * len(columns)) > _MOST_COEFFICIENTS:
+    def _learn(self, sample: Sample) -> list[str]:
+        require_complete_for_logistic(sample.X, sample.columns)
+        n_classes, terms = len(sample.classes), sample.terms
+        if (count := (n_classes - 1) * len(sample.columns)) > _MOST_COEFFICIENTS:
             raise DataError(
                 f"Logistic regression takes up to {_MOST_COEFFICIENTS:,} coefficients, and this "
-                f"has {count:,}. Use {Call('TopK', 20, Call('Logistic', penalty=1))}, or "
+                f"has {count:,}. Use {Call('Lasso')}, "
+                f"{Call('TopK', 20, Call('Logistic', penalty=1))} or "
                 f"{Call('LDA', shrinkage='auto')}."
             )
-        self._equations, notes = fit_whole_sample(
-            X, y, len(classes), self._penalty, columns, groups
-        )
-        self.classes_ = classes
+        if n_classes > 2 and terms.offsets.any():
+            raise DataError(
+                f"{listed(np.array(terms.names)[terms.offsets])} is on the log odds of one class "
+                f"against another, and there are {n_classes}. Take it out, or merge the classes."
+            )
+        self._equations, notes = fit_whole_sample(sample, self._penalty)
         return notes
-
-    def _scores(self, X: ArrayLike) -> Floats:
-        table = new_rows(self, X)
-        require_complete(table, column_names(self), FOR_NEW_ROWS)
-        return self._equations.scores(table)
-
-    def decision_function(self, X: ArrayLike) -> Floats:
-        """For two classes, the log odds of `classes_[1]`; otherwise all against the first."""
-        scores = self._scores(X)
-        return scores if scores.shape[1] > 2 else self._odds(scores)
-
-    @property
-    def _lines(self) -> Floats:
-        check_is_fitted(self)
-        lines = self._equations.coefficients
-        return lines.copy() if len(lines) == 1 else np.vstack([np.zeros_like(lines[0]), lines])
-
-    @property
-    def coef_(self) -> Floats:
-        return self._lines[:, 1:]
-
-    @property
-    def intercept_(self) -> Floats:
-        return self._lines[:, 0]
 
     @property
     def separated_(self) -> bool:

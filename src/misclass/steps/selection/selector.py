@@ -75,10 +75,11 @@ class Selector(ColumnStep):
             for resamples, part in _sets(batch, chosen, split):
                 scores = bases[0].refit(part)
                 extras = dict(scores.extras)
-                inner = extras.pop("chosen", None)
-                if split and inner is not None:  # The base chose among them in its turn.
-                    inner = inner[: part.n_columns]
-                    chosen[np.ix_(resamples, chosen[resamples[0]])] = inner.T
+                if (inner := extras.pop("chosen", None)) is not None:
+                    # The base chose among them in its turn.
+                    offered = chosen[resamples]
+                    offered[offered] = inner.T[np.arange(len(inner)) < offered.sum(1)[:, None]]
+                    chosen[resamples] = offered
                 yield resamples, replace(scores, extras=extras)
 
         scores = joined_scores(parts(), batch.counts.shape, len(batch.sample.classes), batch.needs)
