@@ -15,7 +15,17 @@ from sklearn.model_selection import GroupShuffleSplit, ShuffleSplit, cross_valid
 from sklearn.pipeline import make_pipeline
 
 import misclass as mc
-from benchmarks.measure import Call, duration, ratio, row, sample, table, times_of
+from benchmarks.measure import (
+    Call,
+    duration,
+    figure,
+    in_new_process,
+    ratio,
+    row,
+    sample,
+    table,
+    times_of,
+)
 from benchmarks.peers import in_r
 from misclass._arrays import Floats, Ints
 
@@ -87,6 +97,18 @@ def _jobs() -> Iterator[Job]:
     theirs = _in_scikit_learn(LinearDiscriminantAnalysis(), X, y, 50, groups)
     ours = assessing(X, y, None, groups=groups)
     yield Job("100 groups of 5, 500 × 10", ours, "`GroupShuffleSplit` and LDA", theirs, 50)
+
+
+def lasso() -> None:
+    """R's loop is scaled up to as many fits as ours: 2,000 resamples, 500 folds and each row."""
+    table("Default `assess`", "Time", "`cv.glmnet` in a loop", "Times as fast", "Peak memory")
+    for n, p in ((200, 20), (100, 1000)):
+        code = f"""from benchmarks.jobs import assessing
+print(timed(assessing(*sample({n}, {p}), mc.Lasso()))[0], peak_megabytes())"""
+        ours, peak = map(float, in_new_process(code).split())
+        theirs = times_of([in_r("glmnet", *sample(n, p), 40)], 3)[0] * (2500 + n) / 40
+        cells = duration(ours), duration(theirs), ratio(theirs / ours, ""), f"{figure(peak)} MB"
+        row(f"`Lasso()`, {n} × {p:,}", *cells)
 
 
 def jobs() -> None:

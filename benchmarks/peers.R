@@ -30,7 +30,7 @@ with_loo <- function(rule, X, y, repeats) {
   error
 }
 
-# These two return the error of their fit to the whole sample, which is cheap to check exactly.
+# These three return the error of their fit to the whole sample, which is cheap to check exactly.
 with_rms <- function(rule, X, y, resamples) {
   fit <- rms::lrm(y ~ ., data.frame(y, X), x = TRUE, y = TRUE)
   rms::validate(fit, B = resamples)
@@ -46,6 +46,15 @@ with_step <- function(rule, X, y, resamples) {
   }
   replicate(resamples - 1, error(sample(length(y), replace = TRUE)))
   error(seq_along(y))
+}
+
+with_glmnet <- function(rule, X, y, resamples) {
+  error <- function(rows, ...) {
+    fit <- glmnet::cv.glmnet(X[rows, ], y[rows], family = "binomial", ...)
+    mean((predict(fit, X, s = "lambda.min") > 0) != (y == 1))
+  }
+  replicate(resamples - 1, error(sample(length(y), replace = TRUE)))
+  error(seq_along(y), foldid = (rank(y, ties.method = "first") - 1) %% 10 + 1)
 }
 
 requests <- file("stdin", "r")

@@ -16,7 +16,7 @@ import misclass as mc
 from benchmarks.measure import ErrorCall, require_same
 from misclass._arrays import Floats, Ints
 
-_NEEDS_R = "This section needs R with the packages boot, MASS, ipred and rms."
+_NEEDS_R = "This section needs R with the packages boot, MASS, ipred, rms and glmnet."
 # What each tool estimates, in our terms.
 _OURS: dict[str, dict[str, Any]] = {
     "boot": {"estimator": "zero"},
@@ -67,8 +67,8 @@ def in_r(tool: str, X: Floats, y: Ints, n_resamples: int, rule: str = "lda") -> 
         print(tool, rule, n_resamples, len(y), path, sep="\t", file=session.stdin, flush=True)
         return float(session.stdout.readline() or sys.exit(_NEEDS_R))
 
-    if tool in ("rms", "step"):
-        own = mc.Logistic() if tool == "rms" else mc.Stepwise(mc.Logistic())
+    rules = {"rms": mc.Logistic(), "step": mc.Stepwise(mc.Logistic()), "glmnet": mc.Lasso()}
+    if own := rules.get(tool):
         require_same(tool, mc.error_rate(X, y, rule=own, estimator="apparent"), call(), 1e-12)
         return call
     if tool != "loo":

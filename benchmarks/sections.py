@@ -22,6 +22,7 @@ import misclass as mc
 from benchmarks import batched
 from benchmarks.jobs import assessing
 from benchmarks.jobs import jobs as jobs
+from benchmarks.jobs import lasso as lasso
 from benchmarks.measure import (
     Call,
     ErrorCall,

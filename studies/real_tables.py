@@ -59,13 +59,19 @@ class Table(mc.Subsamples):
 
 @cache
 def table(name: str) -> Table:
-    package, data_set, code, formula, groups = TABLES[name]
+    *_, formula, groups = TABLES[name]
+    return Table(frame(name), formula, groups=groups)
+
+
+@cache
+def frame(name: str) -> pd.DataFrame:
+    package, data_set, code, *_ = TABLES[name]
     load = f"d <- {package}::{data_set}"
     if package == "mlbench":
         load = f'd <- get(data("{data_set}", package = "mlbench"))'
     script = f"{load}; write.csv({code}, row.names = FALSE)"
     text = subprocess.run(["Rscript", "-e", script], capture_output=True, text=True, check=True)
-    return Table(pd.read_csv(StringIO(text.stdout)), formula, groups=groups)
+    return pd.read_csv(StringIO(text.stdout))
 
 
 def _cell(name: str, size: int, rule: Any, versus: Any = "marker") -> Cell:

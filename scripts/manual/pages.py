@@ -23,6 +23,7 @@ PAGES = [
     ROOT / "docs/measures.md",
     ROOT / "docs/models.md",
     ROOT / "docs/selection.md",
+    ROOT / "docs/regression.md",
     ROOT / "docs/steps.md",
     ROOT / "docs/reports.md",
     ROOT / "docs/architecture.md",

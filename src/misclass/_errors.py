@@ -28,6 +28,22 @@ class DataError(ValueError):
     __module__ = "misclass"
 
 
+class _Unsuited(DataError):
+    """A caller that knows the whole rule may give a better remedy for the same `cause`."""
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(f"{cause} {remedy}".strip())
+        self.cause = cause
+
+
+class Incomplete(_Unsuited):
+    """The rule cannot take the missing values."""
+
+
+class TooWide(_Unsuited):
+    """The rule cannot take so many columns."""
+
+
 class DataWarning(UserWarning):
     """The result stands, but something was set aside or deserves a look.
 

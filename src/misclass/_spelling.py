@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from inspect import signature
 from typing import Any, Literal, NamedTuple
 
-from misclass._public import public
+from misclass._public import RULES, public
 
 _NO_VALUE = object()
 _IN_R = {"rng": "seed", "True": "TRUE", "False": "FALSE", "None": "NULL", "nan": "NA"}
@@ -85,6 +85,23 @@ class Call:
 
     def __init__(self, name: str, *arguments: Any, **options: Any) -> None:
         self.name, self.arguments, self.options = name, arguments, options
+
+    @classmethod
+    def of(cls, value: Any) -> Any:
+        """The call that makes one of our rules. Anything else stays as it is."""
+        if (name := type(value).__name__) not in RULES or type(value) is not public(name):
+            return value
+        arguments, options, by_place = [], {}, True
+        for key, parameter in signature(public(name)).parameters.items():
+            given = cls.of(getattr(value, key))
+            by_place &= key == "base" or parameter.default is parameter.empty
+            if repr(given) == repr(parameter.default):
+                by_place = False
+            elif by_place:
+                arguments.append(given)
+            else:
+                options[key] = given
+        return cls(name, *arguments, **options)
 
     def __repr__(self) -> str:
         equals = phrase("=", r=" = ")

@@ -99,6 +99,13 @@ def remedies(pattern, message, cause):
         (error, "wide", "y", "Stepwise()", "takes up to"),
         (compared, "gaps", "y", "Logistic()", "cannot classify"),
         (compared, "gaps", "y", "Lasso()", "have missing"),
+        (compared, "gaps", "y", "Stepwise()", "have missing"),
+        (error, "gaps", OFFSET, "Logistic()", "have missing"),
+        (error, "gaps", OFFSET, "TopK(1, Logistic())", "have missing"),
+        (error, "wide", "y ~ 0 + .", "Logistic()", "takes up to"),
+        (error, "wide", "y ~ 0 + .", "Stepwise(Logistic())", "takes up to"),
+        (error, "short_gaps", "y", "Logistic()", "have missing"),
+        (error, "wide_gaps", "y", "Lasso()", "have missing"),
     ],
 )
 def test_each_rule_that_is_named_works(action, data, target, rule, cause):
@@ -113,6 +120,11 @@ def test_each_rule_that_is_named_works(action, data, target, rule, cause):
     [
         (error, "gaps", "Lasso()"),
         (error, "gaps", "PLS(3)"),
+        (error, "gaps", "Lasso('1se', 0.5)"),
+        (error, "gaps", "Logistic('firth')"),
+        (error, "gaps", "PCA(2, Logistic())"),
+        (error, "gaps", "Stepwise(Logistic())"),
+        (compared, "gaps", "Threshold(0.3, Logistic())"),
     ],
 )
 def test_imputing_keeps_the_rule_that_was_asked_for(action, data, rule):
@@ -132,6 +144,10 @@ def test_imputing_keeps_the_rule_that_was_asked_for(action, data, rule):
         ("wide_gaps", "Impute(LDA(covariance='diagonal'))", "takes up to"),
         ("gaps", "QDA()", "have missing"),
         ("plain", "Tune(LDA(), {'shrinkage': [0.1, 0.5]}, 'calibration_slope')", "Neither end"),
+        ("short", "QDA(posterior='predictive')", "full rank"),
+        ("gaps", "LDA(posterior='predictive')", "have missing"),
+        ("short_gaps", "LDA(missing='drop')", "would lose it"),
+        ("short_gaps", "Logistic(missing='drop')", "would lose it"),
     ],
 )
 def test_each_option_that_is_named_works(data, rule, cause):
@@ -148,6 +164,7 @@ def test_each_option_that_is_named_works(data, rule, cause):
         ("tied", "y ~ bs(z, df=6)", "df=6", r"knots = c\(.*?\)"),
         ("text", "y ~ x0 + code", "code", r"factor\(\w+\)"),
         ("text", "y ~ x0 + name", "name", r"factor\(\w+\)"),
+        ("tied", "y ~ ns(far, df=4)", "df=4", r"knots = c\(.*?\)"),
     ],
 )
 def test_the_term_that_is_named_works(data, formula, old, pattern):
@@ -160,6 +177,8 @@ def test_the_term_that_is_named_works(data, formula, old, pattern):
     [
         ("plain", "Logistic()", "percentile"),
         ("three", "LDA()", "percentile"),
+        ("plain", "Logistic()", "mclachlan"),
+        ("three", "LDA()", "noncentral_f"),
     ],
 )
 def test_each_interval_that_is_named_works(data, rule, method):

@@ -1,6 +1,7 @@
 """A remedy that the shell prints can be typed in the shell."""
 
 import re
+import shlex
 
 import pytest
 
@@ -30,9 +31,9 @@ def test_a_remedy_is_spelt_with_the_flags_that_the_command_has(remedy, shell):
 def test_each_remedy_for_missing_values_works(run, rule):
     command = "assess --example urine --resamples 32"
     refusal = run(f"{command} --rule {rule}").err
-    remedies = re.findall(r"--[\w-]+ [\w-]+(?: --[\w-]+ [\w-]+)*", refusal)
+    remedies = re.findall(r"--[\w-]+ (?:'.*?'|[\w-]+)(?: --[\w-]+ [\w-]+)*", refusal)
     assert len(remedies) == 3
-    assert [run(f"{command} {remedy}").status for remedy in remedies] == [0, 0, 0]
+    assert [run(command, *shlex.split(remedy)).status for remedy in remedies] == [0, 0, 0]
 
 
 def test_cutoff_points_to_threshold(run):

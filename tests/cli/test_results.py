@@ -176,3 +176,26 @@ def test_a_label_that_is_a_formula_is_written_as_text(run):
     TABLES["complete.csv"].replace({"a": "=1+1", "b": "@x"}).to_csv("odd.csv", index=False)
     run("assess odd.csv --target y --predict odd.csv --output out.csv")
     assert set(pd.read_csv("out.csv")["predicted"]) == {"'=1+1", "'@x"}
+
+
+@pytest.mark.parametrize(
+    ("flags", "rules"),
+    [
+        ([], None),
+        (["--rule", "logistic"], mc.Logistic()),
+        (
+            ["--rule", "lda", "--rule", "lasso:strength=1se,l1-ratio=0.5"],
+            {"usual": mc.LDA(), "calc + ns(ph, df = 2)": mc.Lasso("1se", 0.5)},
+        ),
+    ],
+)
+def test_formulas_are_compared(run, flags, rules):
+    formulas = {
+        "usual": "crystals ~ calc",
+        "calc + ns(ph, df = 2)": "crystals ~ calc + ns(ph, df = 2)",
+    }
+    given = "--formula", "usual = crystals ~ calc", "--formula", "calc + ns(ph, df = 2)"
+    command = "compare --example urine --target crystals --resamples 32 --seed 1 --json"
+    with read_by(Reader("shell")):
+        expected = mc.compare(mc.datasets.load("urine"), formulas, rules, n_resamples=32, rng=1)
+    assert json.loads(run(command, *given, *flags).out) == expected.to_dict()

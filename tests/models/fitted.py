@@ -74,6 +74,8 @@ CASES = {
     "imputed by the mean": (mc.Impute(None, "mean"), cohort, "y"),
     "pca": (mc.PCA(3, mc.QDA()), three, "y"),
     "tuned pls": (mc.Tune(mc.PLS(1), {"k": range(1, 4)}), wide, "y"),
+    "lasso": (mc.Lasso(l1_ratio=0.9), three, "y"),
+    "splines": (mc.Logistic(), cohort, "y ~ 0 + site + rcs(a, 3) + ns(b, 2) + bs(c) + offset(d)"),
     "nothing chosen": (mc.Stepwise(enter=500), cohort, "y"),
 }
 

@@ -78,6 +78,21 @@ def test_rules_that_r_lacks_agree_with_their_r_version(r_data, code, rule):
     assert result.table["note"].str.contains("version in R|by EM").any()
 
 
+@pytest.mark.parametrize(
+    ("formula", "rule"),
+    [
+        ("low ~ age + lwt + smoke", mc.Lasso(n_folds=3)),
+        ("low ~ lwt", mc.Lasso(0.02, 0.5)),
+        ("low ~ 0 + factor(race) + ns(lwt, 2) + offset(smoke)", mc.Logistic()),
+        ("low ~ factor(race) + age + offset(smoke)", mc.Logistic(3)),
+    ],
+    ids=repr,
+)
+def test_r_agrees_on_the_regressions(r_data, needs, formula, rule):
+    needs("glmnet")
+    assert_agrees(check(r_data("MASS::birthwt[seq(1, 189, 3), ]"), formula, rule=rule))
+
+
 def test_every_promised_quantity_is_compared(r, needs, flowers):
     needs("ipred", "pROC")
     result = check(flowers, "species", n_resamples=40, prevalence=[0.3, 0.7])

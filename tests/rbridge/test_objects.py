@@ -145,6 +145,7 @@ def test_any_covariance_model_predicts_alike_in_r(r, rule):
     [
         "log(bili) + sex * age + factor(edema)",
         "poly(age, 2) + scale(albumin):sex + poly(bili, 2, raw = TRUE)",
+        "rcs(age, 4) + ns(albumin, 2) + bs(bili, 3, degree = 2)",
         "I(sex == 'f' & age > 50) + I(-bili^2 / 3) + pmax(albumin, 3) + log(age, base = 2)",
     ],
 )

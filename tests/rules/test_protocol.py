@@ -16,7 +16,7 @@ import misclass as mc
 
 RULES = [mc.LDA(), mc.QDA(), mc.ChungHan(), mc.LDA(covariance="circular", missing="ml")]
 RULES += [mc.Logistic(), mc.Logistic("firth"), mc.Logistic(1), mc.TopK(2), mc.Stepwise()]
-RULES += [mc.Stepwise(mc.Logistic())]
+RULES += [mc.Stepwise(mc.Logistic()), mc.Lasso(n_folds=3), mc.Lasso(0.01)]
 
 
 @pytest.mark.filterwarnings("ignore::misclass.DataWarning")  # the checks' data are collinear

@@ -320,7 +320,7 @@ def test_options_are_checked(rule, message):
 
 def test_missing_values_and_rules_that_do_not_choose_get_the_remedy():
     table = scattered(cohort())
-    with pytest.raises(mc.DataError, match=r"Stepwise needs complete rows.*missing='drop'"):
+    with pytest.raises(mc.DataError, match=r"cannot take.*missing='drop'"):
         mc.fit(table, "y", rule=mc.Stepwise())
     result = mc.assess(table, "y", rule=mc.Stepwise(mc.LDA(missing="drop")), n_resamples=20, rng=1)
     assert result.n_used == len(table.dropna())

@@ -18,6 +18,10 @@ Logistic <- function(penalty = NULL, missing = "raise") {
   new_rule("Logistic")
 }
 
+Lasso <- function(strength = "min", l1_ratio = 1, n_folds = 10) {
+  new_rule("Lasso")
+}
+
 Stepwise <- function(base = NULL, direction = "both", enter = NULL, remove = NULL,
                      keep = NULL) {
   new_rule("Stepwise")

@@ -4,8 +4,8 @@
 \title{Estimate How Well a Rule Will Do on New Rows}
 \description{
 \code{assess} fits a rule, and estimates its error and other measures on new rows like the sample's.
-\code{compare} estimates one measure for several rules on the same resamples, and each pair's
-difference.
+\code{compare} estimates one measure for several rules or formulas on the same resamples, and each
+pair's difference.
 }
 \usage{
 assess(formula, data, rule = NULL, priors = NULL, groups = NULL, seed = NULL,
@@ -20,12 +20,14 @@ compare(formula, data, rules = NULL, priors = NULL, groups = NULL, seed = NULL,
         balanced = TRUE, plan = NULL, n_jobs = NULL, progress = TRUE)
 }
 \arguments{
-\item{formula}{Such as \code{type ~ .} or \code{type ~ log(glu) + age * bmi}; see Details.}
+\item{formula}{Such as \code{type ~ .} or \code{type ~ log(glu) + age * bmi}; see Details.
+  \code{compare} also takes a named list of them.}
 \item{data}{A data frame or tibble. Rows with \code{NA} among their predictors are kept.}
 \item{rule}{A name such as \code{"qda"}, or a call such as \code{QDA(shrinkage = "auto")}: see
   \link{rules}. By default a linear discriminant that suits the pattern of missing values.}
 \item{rules}{A list or character vector of rules, whose names label the results. By default LDA and
-  QDA, or with missing values the ways of using the incomplete rows.}
+  QDA, or with missing values the ways of using the incomplete rows. With several formulas, one rule
+  for all or one for each.}
 \item{priors}{\code{"equal"}, or a probability for each class, named or in the order of the
   response's levels. By default the classes' shares of the sample.}
 \item{groups}{The subject, site or batch of each row: a column, as \code{patient},
@@ -83,7 +85,8 @@ A list, with \link[=misclass_result]{methods}. That of \code{assess} has:
   not be fitted to.}
 
 That of \code{compare} has a row for each rule in \code{table}, \code{by_class} and
-\code{by_pattern}, and a row for each pair in \code{differences}.
+\code{by_pattern}, and a row for each pair in \code{differences}. Nested formulas under
+\code{Logistic()} or \code{LDA()} also have a row in \code{tests}.
 }
 \examples{
 result <- assess(type ~ ., MASS::Pima.tr2, priors = c(Yes = 0.1, No = 0.9), seed = 1)
@@ -91,4 +94,5 @@ result
 result$measures["auc", c("estimate", "low", "high")]
 
 compare(Species ~ ., iris, c("lda", "qda"), seed = 1)$differences
+compare(list(usual = type ~ age, new = type ~ age + glu), MASS::Pima.tr, Logistic(), seed = 1)$tests
 }

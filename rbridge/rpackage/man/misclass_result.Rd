@@ -37,7 +37,7 @@ table and a paragraph of methods.
 \method{plot}{misclass_assessment}(x, kind = "estimators", estimator = NULL, ...)
 \method{plot}{misclass_comparison}(x, kind = "errors", ...)
 \method{plot}{misclass_validation}(x, kind = "roc", ...)
-\method{plot}{misclass_model}(x, data = NULL, ...)
+\method{plot}{misclass_model}(x, data = NULL, kind = NULL, variables = NULL, ...)
 
 \method{tidy}{misclass_assessment}(x, conf.int = TRUE, conf.level = x$confidence_level, ...)
 \method{tidy}{misclass_model}(x, conf.int = FALSE, exponentiate = FALSE, ...)
@@ -56,7 +56,9 @@ table and a paragraph of methods.
 \item{kind}{For an assessment \code{"estimators"}, \code{"roc"}, \code{"calibration"},
   \code{"cutoff"}, \code{"bootstrap"}, \code{"scores"}, \code{"discriminants"} or \code{"missing"}.
   For a comparison \code{"errors"} or \code{"differences"}. For a test \code{"roc"} or
-  \code{"calibration"}.}
+  \code{"calibration"}. For a model or an assessment also \code{"effects"}, and with \code{Lasso}
+  \code{"path"} and \code{"deviance"}.}
+\item{variables}{The columns whose effects are drawn. By default the first 12.}
 \item{conf.int, conf.level, exponentiate}{As in broom. Of the models, only \code{Logistic} takes
   them, and its limits are Wald's, at 95\%.}
 \item{...}{Not used. Anything here is an error.}

@@ -4,6 +4,7 @@
 \alias{QDA}
 \alias{ChungHan}
 \alias{Logistic}
+\alias{Lasso}
 \alias{Stepwise}
 \alias{TopK}
 \alias{Threshold}
@@ -26,6 +27,8 @@ QDA(priors = NULL, covariance = "full", shrinkage = NULL, missing = "raise",
 ChungHan(base = NULL, block = NULL, weight = NULL, cutoff = 0)
 
 Logistic(penalty = NULL, missing = "raise")
+
+Lasso(strength = "min", l1_ratio = 1, n_folds = 10)
 
 Stepwise(base = NULL, direction = "both", enter = NULL, remove = NULL, keep = NULL)
 
@@ -69,6 +72,8 @@ Tune(base, grid, measure = "error", n_folds = 5, one_se = FALSE)
 \item{n_folds}{The number of folds of the inner cross-validation.}
 \item{one_se}{Whether to take the earliest candidate within one standard error of the best.}
 \item{at}{The probability from which the positive class is answered, or \code{"youden"}.}
+\item{strength}{"min", "1se" or a positive number "min" takes the λ with the least cross-validated deviance, and "1se" the largest within one standard error of that. A number is λ itself, as glmnet's `lambda`.}
+\item{l1_ratio}{float from 0 to 1 α, as glmnet's `alpha`: 1 is the lasso, and 0 the ridge.}
 }
 \details{
 \code{LDA} and \code{QDA} are the linear and quadratic discriminants, and \code{Logistic} is

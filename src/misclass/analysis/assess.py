@@ -10,6 +10,7 @@ from misclass.analysis.choice import adapt_to_rule
 from misclass.analysis.coding import samples_for
 from misclass.analysis.forecast import forecast
 from misclass.analysis.options import Options, estimator_names, refuse_classifier
+from misclass.analysis.remedies import advising
 from misclass.data.request import Request
 from misclass.estimators.catalogue import (
     ESTIMATORS,
@@ -214,8 +215,9 @@ def gather(
 ) -> tuple[Evidence, str]:
     """The evidence, and why the rule was chosen if the user gave none."""
     (sample,) = samples_for([rule], Request(data, target, groups), coding)
-    rule, sample, reason = adapt_to_rule(rule, sample)
-    evidence = options.evidence(rule, sample)
+    with advising(rule, sample):
+        rule, sample, reason = adapt_to_rule(rule, sample)
+        evidence = options.evidence(rule, sample)
     for why, count in sample.dropped.items():
         evidence.remark(left_out_sentence(count, why))
     return evidence, reason

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from misclass._errors import DataError
-from misclass._spelling import option
+from misclass._errors import Incomplete
 from misclass.data.sample import Sample
 from misclass.rules.chung_han import ChungHan
 from misclass.rules.discriminant import LDA
@@ -70,9 +69,8 @@ def adapt_to_rule(rule: Any, sample: Sample) -> tuple[Any, Sample, str]:
 def _complete_rows(sample: Sample) -> Sample:
     kept = sample.keep(sample.patterns.complete_rows, "with missing values")
     if not kept.sizes.all():
-        raise DataError(
-            f"Class '{sample.classes[kept.sizes.argmin()]}' has no complete row, so "
-            f"{option('missing', 'drop')} would lose it. Use {option('missing', 'ml')}, or leave "
-            "out the columns with most gaps."
+        raise Incomplete(
+            f"Class '{sample.classes[kept.sizes.argmin()]}' has no complete row, so leaving out "
+            "the others would lose it."
         )
     return kept

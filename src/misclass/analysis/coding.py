@@ -37,9 +37,11 @@ def samples_for(rules: Sequence[Any], asked: Request, coding: str) -> list[Sampl
 def _require_honoured(asked: Request, rule: Any, traits: Traits) -> None:
     if asked.fixed_terms and not traits.takes_fixed_terms:
         name = "The default rule" if rule is None else " ".join(repr(rule).split())
+        # An offset is on the log odds of one class against another.
+        is_possible = len(asked.labels.levels) == 2 or asked.fixed_terms == ["0 +"]
+        other = f", or use {Call('Logistic')}, with any step but PCA and PLS" * is_possible
         raise DataError(
-            f"{name} cannot honour the formula's {listed(asked.fixed_terms)}. Take that out, or "
-            f"use {Call('Logistic')}, with any step but PCA and PLS."
+            f"{name} cannot honour the formula's {listed(asked.fixed_terms)}. Take that out{other}."
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.utils import get_tags
 
-from misclass._errors import DataError, about, listed, warn
+from misclass._errors import DataError, Incomplete, about, listed, warn
 from misclass._spelling import Call, option, phrase
 from misclass.analysis.choice import default_rule, regularisation
 from misclass.analysis.coding import samples_for
@@ -15,6 +15,7 @@ from misclass.analysis.comparison import Comparison, comparison_record
 from misclass.analysis.forecast import forecast
 from misclass.analysis.formulas import are_formulas, samples_by_formula, with_every_column
 from misclass.analysis.options import Options
+from misclass.analysis.remedies import advising
 from misclass.data.request import Request
 from misclass.data.sample import Sample
 from misclass.estimators.evidence import Evidence
@@ -59,7 +60,7 @@ def compare(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Comparison:
-    """Estimate a measure for several rules or formulas, and each pair's difference with its interval.
+    """Estimate a measure for several rules or formulas, and each difference with its interval.
 
     Every rule is scored on every row, and a resample counts only if all the rules fit it. So a rule
     with `missing="drop"` is fitted on the complete rows, but classifies the others too. Among
@@ -193,13 +194,13 @@ def _panel(
 def _fit(options: Options, rule: Any, sample: Sample) -> Evidence:
     logistic = (part for part in parts_of(rule).values() if isinstance(part, Logistic))
     unfilled = sample.patterns.has_missing and traits_of(rule).compiled and any(logistic)
-    if unfilled and not get_tags(rule).input_tags.allow_nan:
-        raise DataError(
-            "compare scores every rule on every row, and logistic regression cannot classify a "
-            f"row with missing values. Fill them in with {Call('Impute', Call('Logistic'))}, or "
-            "leave those rows, or their columns, out of the data."
-        )
-    evidence = options.evidence(rule, sample)
+    with advising(rule, sample, may_drop_rows=False):
+        if unfilled and not get_tags(rule).input_tags.allow_nan:
+            raise Incomplete(
+                "compare scores every rule on every row, and logistic regression cannot classify a "
+                "row with missing values."
+            )
+        evidence = options.evidence(rule, sample)
     if traits_of(rule).drops_rows:
         # Every row is still scored, and the summary describes the rule: no cause for a warning.
         expected = evidence.refitter.notes_on_rows

@@ -15,6 +15,7 @@ from misclass.analysis.new_rows import NewRows
 from misclass.analysis.options import Options
 from misclass.analysis.orientation import for_positive_class
 from misclass.analysis.record import heading, plain, rule_record
+from misclass.analysis.remedies import advising
 from misclass.analysis.result import Plots, Result
 from misclass.analysis.saved_model import Stored, read_model, write_model
 from misclass.analysis.validation import Validation, validate
@@ -325,14 +326,14 @@ def fit(
     ['setosa', 'virginica']
     """
     (sample,) = samples_for([rule], Request(data, target), coding)
-    rule, sample, reason = adapt_to_rule(rule, sample)
     positive, place = positive_among([rule], positive), None
     if positive is not None:
-        rule, place = (
-            with_positive(rule, positive),
-            class_number("positive", positive, sample.classes),
-        )
-    refitter = traits_of(rule).fit(sample if place is None else sample.with_stakes(place, None), 0)
+        place = class_number("positive", positive, sample.classes)
+        sample = sample.with_stakes(place, None)
+    with advising(rule, sample):
+        rule, sample, reason = adapt_to_rule(rule, sample)
+        rule = rule if positive is None else with_positive(rule, positive)
+        refitter = traits_of(rule).fit(sample, 0)
     left_out = [left_out_sentence(count, why) for why, count in sample.dropped.items()]
     for note in (*sample.notes, *refitter.notes, *left_out):
         warn(note)

@@ -132,7 +132,7 @@ class NewRows:
             raise DataError(
                 f"The rule cannot classify the new rows: {str(error).strip(' .')}. Give them the "
                 f"sample's columns, {listed(self.refitter.sample.columns)}, with values of the "
-                "same kinds."
+                "same kinds. If some are missing, fill them in, or put the rule inside Impute."
             ) from error
 
     def labels(self, data: Any, labels: Any) -> Ints:

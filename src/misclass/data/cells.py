@@ -202,7 +202,7 @@ def _parsed(table: Table, position: int) -> Floats:
         f"Column '{title}' should hold numbers, but {table.row_name(row)} has "
         f"'{column.levels[first]}'.{also} Replace such entries with numbers, or "
         f"{phrase(f'declare them missing {on_reading()}', r='with NA')}. If the values are "
-        f"categories, write factor({quoted(title)}) in a formula."
+        f"categories, write factor({quoted(title)}) in a formula, in place of the column itself."
     )
 
 

@@ -95,11 +95,14 @@ def _require_discrete(labels: Categories, target: str) -> None:
     many, lonely = len(levels) > _FEW_CLASSES, labels.counts.min() == 1
     fractional = any(level != int(level) for level in levels)
     if (many and lonely) or (fractional and (many or lonely)):
+        as_classes = (
+            f" If each value is a class, make the column {phrase('categorical', r='a factor')}, "
+            "or put it in factor() in a formula."
+        )
         raise DataError(
             f"'{target}' looks continuous: it has {len(levels):,} different values from "
             f"{spelling(levels[0])} to {spelling(levels[-1])}. Choose the column that holds the "
-            "classes, or cut this one into groups. If each value is a class, make the column "
-            f"{phrase('categorical', r='a factor')}, or put it in factor() in a formula."
+            "classes, or cut this one into groups." + as_classes * bool(labels.counts.max() > 1)
         )
 
 

@@ -94,7 +94,7 @@ def whole(what: str, value: Any, least: int, most: int = _MOST) -> int:
 
 
 def _as_vector(numbers: Any) -> str:
-    return f"c({', '.join(f'{number:.7g}' for number in numbers)})"
+    return f"c({', '.join(f'{number:.12g}' for number in numbers)})"
 
 
 def _finite(knots: Any) -> Floats:
@@ -125,7 +125,7 @@ def _knots_as_in_splines(x: Floats, df: Any, knots: Any, boundary: Any, least_df
     if (np.diff([ends[0], *inner, ends[1]])[[0, -1]] > 0).all():
         return {"knots": inner.tolist(), "boundary": ends.tolist()}
     if knots is not None or not count:
-        raise DataError(f"the knots must lie between {ends[0]:.7g} and {ends[1]:.7g}.")
+        raise DataError(f"the knots must lie between {ends[0]:.12g} and {ends[1]:.12g}.")
     # R's versions differ in what they make of this.
     untied = np.quantile(np.unique(np.append(seen, ends)), shares)
     raise DataError(

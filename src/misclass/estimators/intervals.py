@@ -12,10 +12,10 @@ from misclass.estimators import measure_values
 from misclass.estimators.blend.interval import with_interval
 from misclass.estimators.catalogue import evaluate
 from misclass.estimators.design_effect import allowance_for_few_groups, effective_size
-from misclass.estimators.estimate import NO_ROW_TO_TEST, NotApplicable
+from misclass.estimators.estimate import NO_ROW_TO_TEST, NotApplicable, interval_option
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.limits import wilson_limits
-from misclass.estimators.parametric import linear_rule
+from misclass.estimators.parametric import LinearRule, linear_rule
 from misclass.estimators.percentiles import METHODS, percentile_interval
 from misclass.estimators.published_intervals import corrected_t, nested_cv
 from misclass.measures.error import ERROR, class_error
@@ -83,8 +83,17 @@ def _adjusted_wilson(
     return with_interval(evidence, _error_in(scope), level)[1:3]
 
 
+def _linear_rule(evidence: Evidence, formula: str) -> LinearRule:
+    """The remedies of `linear_rule` name other estimators, which these intervals do not take."""
+    try:
+        return linear_rule(evidence, formula)
+    except NotApplicable as reason:
+        cause = str(reason).partition(". ")[0]
+        raise NotApplicable(f"{cause}. Use {interval_option('wilson')}.") from None
+
+
 def _mclachlan(evidence: Evidence, name: str, level: float, scope: int) -> tuple[float, float]:
-    rule = linear_rule(evidence, "DS")
+    rule = _linear_rule(evidence, "DS")
     arguments = (shrunken_distance(*rule.arguments), *rule.arguments[1:])
     if scope:
         variance = spread.mclachlan_variance(*arguments)[scope - 1]
@@ -95,7 +104,7 @@ def _mclachlan(evidence: Evidence, name: str, level: float, scope: int) -> tuple
 
 
 def _noncentral_f(evidence: Evidence, name: str, level: float, scope: int) -> tuple[float, float]:
-    return spread.optimal_error_interval(*linear_rule(evidence, "D").arguments, level)
+    return spread.optimal_error_interval(*_linear_rule(evidence, "D").arguments, level)
 
 
 INTERVALS = {

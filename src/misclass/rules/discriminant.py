@@ -11,12 +11,13 @@ from sklearn.utils.validation import check_is_fitted
 from misclass._arrays import Floats
 from misclass._errors import DataError, require_choice
 from misclass._spelling import option
-from misclass.rules.gaussian.base import GaussianRule, require_complete_for_gaussians, with_details
+from misclass.rules.gaussian.base import GaussianRule, with_details
 from misclass.rules.gaussian.gaussians import CovarianceModel
 from misclass.rules.gaussian.on_columns import refit_on_columns
 from misclass.rules.gaussian.options import class_shares, covariance_model
 from misclass.rules.gaussian.posteriors import METHODS, discriminant_space
 from misclass.rules.gaussian.recipe import Part, Recipe
+from misclass.rules.inputs import require_complete
 from misclass.rules.refitter import Description, Traits
 
 _MOST_FOR_EM = 1000  # Variables, if the rows are fewer. A step's time grows as their cube.
@@ -93,7 +94,7 @@ class Discriminant(GaussianRule):
         n, p = X.shape
         if np.count_nonzero(np.isnan(X)):
             if self.missing == "raise":
-                require_complete_for_gaussians(X, columns)
+                require_complete(X, columns)
             if self.missing == "ml" and model.structure == "full":
                 _require_few_enough(n, p, regularised=model.shrinkage == "auto")
         none = np.zeros(p, bool)

@@ -12,8 +12,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from misclass._arrays import Floats, Ints
-from misclass._errors import DataError, listed, warn
-from misclass._spelling import phrase
+from misclass._errors import DataError, Incomplete, listed, warn
+from misclass._spelling import Call, phrase
 from misclass.data.sample import Sample
 from misclass.rules.refitter import Traits
 
@@ -106,11 +106,16 @@ def complete_rows(X: Floats, y: Ints, classes: NDArray[Any]) -> tuple[Floats, In
     return X[kept], y[kept]
 
 
-def require_complete(X: Floats, columns: tuple[Any, ...], remedy: str) -> None:
+def require_complete(X: Floats, columns: tuple[Any, ...], remedy: str = "") -> None:
+    """The default remedy is for training rows."""
     if (missing := np.isnan(X)).any():
         names = [columns[j] for j in np.flatnonzero(missing.any(axis=0))]
         count = missing.any(axis=1).sum()
         rows = "1 row has" if count == 1 else f"{count} rows have"
-        raise DataError(
-            f"{rows} missing values{phrase(' (NaN)', r='')} in {listed(names)}. {remedy}"
+        raise Incomplete(
+            f"{rows} missing values{phrase(' (NaN)', r='')} in {listed(names)}, which this rule "
+            "cannot take.",
+            remedy
+            or "Put the whole rule inside Impute to fill them in, or keep them with "
+            f"{Call('LDA', missing='ml')}.",
         )

@@ -12,7 +12,6 @@ from sklearn.utils import Tags
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import require_flag, whole_number
-from misclass._spelling import Call
 from misclass._words import counted
 from misclass.data.sample import Sample, Uncoded
 from misclass.rules.gaussian.covariance import reciprocal
@@ -106,8 +105,7 @@ class Projection(Transformer):
         k, sample = whole_number("k", self.k, 1, 10**9), batch.sample
         require_flag("scale", self.scale)
         if sample.patterns.has_missing:
-            remedy = f"Fill them in first, with {Call('Impute', Call(type(self).__name__, k))}."
-            require_complete(sample.X, sample.columns, remedy)
+            require_complete(sample.X, sample.columns)
 
         def begin() -> tuple[Standardised, Iterator[Component], list[Component]]:
             tables = Standardised(batch, self.scale)

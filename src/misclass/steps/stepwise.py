@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from misclass._arrays import Bools
-from misclass._errors import DataError, is_whole, listed, require_choice
-from misclass._spelling import Call, option
+from misclass._errors import DataError, TooWide, is_whole, listed, require_choice
+from misclass._spelling import option
 from misclass._words import in_words
 from misclass.data.sample import Sample
 from misclass.data.term_sets import as_list
 from misclass.rules.inputs import require_complete
-from misclass.rules.logistic.rule import require_complete_for_logistic
 from misclass.rules.refitter import Traits
 from misclass.rules.resamples import Resamples
 from misclass.rules.traits import traits_of
@@ -155,9 +154,9 @@ class Stepwise(Selector):
         require_choice("direction", self.direction, ("both", "forward", "backward"))
         (n, p), terms = sample.X.shape, sample.terms
         if p > _MOST_COLUMNS:
-            raise DataError(
-                f"Stepwise takes up to {_MOST_COLUMNS} columns, and there are {p:,}. Use TopK, or "
-                f"screen them first within the rule: {Call('TopK', 50, Call('Stepwise'))}."
+            raise TooWide(
+                f"Stepwise takes up to {_MOST_COLUMNS} columns, and there are {p:,}.",
+                "Screen them first, by putting the whole rule inside TopK.",
             )
         kept = terms.with_parts(terms.named("keep", self.keep)) | terms.offsets
         search = Search(terms, kept, self.direction, self._limits)
@@ -166,17 +165,8 @@ class Stepwise(Selector):
                 f"The search would start from all {p} columns, which {n} rows cannot fit. Use "
                 f"{option('direction', 'forward')}."
             )
-        if self._by_likelihood:
-            require_complete_for_logistic(sample.X, sample.columns)
-            return search, Aic
-        remedy = (
-            "Stepwise needs complete rows. Fill in the values with "
-            f"{Call('Impute', Call('Stepwise'))}, leave those rows out with "
-            f"{Call('Stepwise', Call('LDA', missing='drop'))}, or keep them with "
-            f"{Call('TopK', 5, Call('LDA', missing='ml'))}."
-        )
-        require_complete(sample.X, sample.columns, remedy)
-        return search, Wilks
+        require_complete(sample.X, sample.columns)
+        return search, Aic if self._by_likelihood else Wilks
 
     def _choose(self, batch: Resamples) -> Bools:
         (search, criterion), choices = self._search(batch.sample), []

@@ -84,7 +84,8 @@ class Threshold(Step):
         if len(classes) != 2:
             raise DataError(
                 f"Only binary classification is supported. Threshold takes two classes, and there "
-                f"are {len(classes)}: {listed(classes)}. To favour one of them, raise its prior."
+                f"are {len(classes)}: {listed(classes)}. To favour one of them, use LDA or QDA "
+                "and raise its prior."
             )
         return (
             default if self.positive is None else class_number("positive", self.positive, classes)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from misclass._arrays import Bools, Floats
 from misclass._errors import whole_number
-from misclass._spelling import Call
 from misclass.rules.gaussian.covariance import reciprocal
 from misclass.rules.inputs import require_complete
 from misclass.rules.resamples import IN_CACHE, Resamples, spans, weighted_sums
@@ -65,8 +64,7 @@ class TopK(Selector):
     def _parts(self, batch: Resamples) -> Iterator[Resamples]:
         sample = batch.sample
         if sample.patterns.has_missing and not self.__sklearn_tags__().input_tags.allow_nan:
-            remedy = f"Give TopK a base that takes them, such as {Call('LDA', missing='ml')}."
-            require_complete(sample.X, sample.columns, remedy)
+            require_complete(sample.X, sample.columns)
         return batch.parts(batch.n_columns * (1 if batch.picks is None else len(sample.y)))
 
     def _best(self, batch: Resamples) -> Bools:

@@ -92,7 +92,10 @@ class Tune(Step):
             if settings:
                 return settings
         example = phrase("{'k': range(1, 11)}", r="list(k = 1:10)")
-        raise DataError(f"grid must give the values to try for each option, as in {example}.")
+        raise DataError(
+            f"grid must give the values to try for some of the base's options, as {example} does "
+            "for PCA."
+        )
 
     def _bases(self) -> list[Any]:
         traits_of(self._base)
@@ -125,8 +128,8 @@ class Tune(Step):
         measure = next(measure for measure in measures if measure.name == self.measure)
         if measure.direction is None:
             raise DataError(
-                f"Neither end of the {measure.title} is best, so Tune cannot go by it. For "
-                f"well-calibrated probabilities, use {option('measure', 'log_loss')}."
+                f"Neither end of the {measure.title} is best, so Tune cannot go by it. If the "
+                f"base gives probabilities, use {option('measure', 'log_loss')}."
             )
         return measure
 

@@ -5,19 +5,22 @@
 # It soon finds which coefficients are zero, but among correlated columns, such as a spline's, it
 # closes in slowly. So sweeps take turns with Newton's steps on the coefficients that are not zero.
 
-from libc.math cimport INFINITY
-
+from misclass._core.lasso.damping cimport accept_step
 from misclass._core.lasso.problem cimport (
     Problem, Slot, add_to_coefficient, set_gradient, set_probabilities, set_residuals, set_weights,
 )
-from misclass._core.lasso.slots cimport admit
-from misclass._core.linalg.cholesky cimport factorise, solve
+from misclass._core.lasso.slots cimport admit, dismiss
+from misclass._core.linalg.cholesky cimport factorise, inverse_form, solve
 from misclass._core.linalg.products cimport Shape, set_products
 from misclass._core.linalg.vectors cimport dot
 from misclass._core.simd.lanes cimport (
     above, any_lane, choose, larger, magnitude, reciprocal, splat, vec,
 )
 from misclass._core.support.effort cimport Effort, spend
+
+
+cdef enum:
+    MOST_WHOLE_STEPS = 10  # Of Newton's, before the next sweep.
 
 
 cdef struct Solver:
@@ -27,25 +30,39 @@ cdef struct Solver:
 
 cdef inline int minimise(Problem* q, Solver m, Effort* effort) except -1 nogil:
     """Returns whether it converged in every lane."""
-    cdef int taken, since_newton = 0
-    cdef vec gain = splat(INFINITY), last_gain, tolerance = splat(m.tolerance)
-    cdef double newton_cost
-    for taken in range(m.most_sweeps):
-        last_gain, gain, since_newton = gain, sweep(q), since_newton + 1
+    cdef int _taken, since_newton = 0
+    cdef bint settled, is_due
+    for _taken in range(m.most_sweeps):
+        settled, since_newton = not any_lane(above(sweep(q), splat(m.tolerance))), since_newton + 1
         spend(effort, <double>q.n_slots * q.n)
-        newton_cost = <double>q.n_slots * (q.n + q.n_slots)
-        if not any_lane(above(gain, tolerance)):
+        is_due = <double>since_newton * m.slots_per_sweep * q.n >= q.n_slots * (q.n + q.n_slots)
+        if not settled and is_due and q.n_slots <= m.most_for_newton:
+            settled, since_newton = newton_steps(q, m, effort), 0
+            dismiss(q)  # The coefficients at zero have yet to be checked, like all the others.
+        if settled:
             set_gradient(q)
             spend(effort, <double>q.n_columns * q.n)
             if not admit(q, q.lasso):
                 return True
-            gain = splat(INFINITY)
-        elif q.n_slots <= m.most_for_newton and newton_cost <= (
-            <double>since_newton * m.slots_per_sweep * q.n
-        ):
-            newton_step(q, any_lane(above(gain, tolerance + splat(m.quick) * last_gain)))
-            spend(effort, q.n_slots * newton_cost)
-            since_newton = 0
+    return False
+
+
+cdef inline int newton_steps(Problem* q, Solver m, Effort* effort) except -1 nogil:
+    """Returns whether they have settled the coefficients that are not zero."""
+    cdef vec gain, last_gain = splat(0), tolerance = splat(m.tolerance)
+    cdef bint is_slow = False, is_whole
+    cdef int _taken
+    for _taken in range(q.n_slots + MOST_WHOLE_STEPS):
+        is_whole = newton_step(q, is_slow, &gain)
+        spend(effort, <double>q.n_slots * q.n_slots * (q.n + q.n_slots))
+        if not accept_step(q):
+            q.information.size = 0  # It misled, and so must not serve again.
+            return False
+        # The next step would gain about as much less again as this one did.
+        if is_whole and not any_lane(above(gain * gain, tolerance * larger(gain, last_gain))):
+            return True
+        is_slow = any_lane(last_gain * above(gain, tolerance + splat(m.quick) * last_gain))
+        last_gain = gain if is_whole else splat(0)
     return False
 
 
@@ -79,6 +96,7 @@ cdef inline vec sweep(Problem* q) noexcept nogil:
                 moved = change * x[i]
                 odds[i] += moved
                 residuals[i] -= weights[i] * moved
+        accept_step(q)
     return gain
 
 
@@ -101,13 +119,17 @@ cdef inline vec derivatives(
     return slopes[0] + slopes[1]
 
 
-cdef inline void newton_step(Problem* q, bint afresh) noexcept nogil:
-    """While no coefficient changes its sign the objective is smooth. So the step ends there.
+cdef inline bint newton_step(
+    Problem* q, bint afresh,
+    vec* gain,  # OUT: twice the fall in the objective that the whole step promises
+) noexcept nogil:
+    """The objective has a corner where a coefficient is zero, so a step ends at the first of those.
+    Returns whether it met none.
 
     Unless it is wanted `afresh`, the last step's information serves again for the same slots.
     """
     cdef int each = q.n_slots // q.n_equations, a
-    cdef vec length = splat(1), usable, toward_zero, square
+    cdef vec overshoot = splat(1), usable, stays
     cdef Slot* slot
     afresh |= q.information.size != q.n_slots
     set_probabilities(q)
@@ -123,14 +145,23 @@ cdef inline void newton_step(Problem* q, bint afresh) noexcept nogil:
         )
     if afresh:
         set_information(q)
+    gain[0] = inverse_form(&q.information, q.step)
     solve(&q.information, q.step)
     for a in range(q.n_slots):
         slot = q.slots + slot_of(q, a)
-        toward_zero = choose(q.lasso * slot.spread, -q.step[a] * slot.coefficient, splat(0))
-        square = slot.coefficient * slot.coefficient
-        length = choose(toward_zero * length - square, square * reciprocal(toward_zero), length)
+        overshoot = larger(overshoot, share_toward_zero(q, slot, q.step[a]))
     for a in range(q.n_slots):
-        add_to_coefficient(q, slot_of(q, a), length * q.step[a])
+        slot = q.slots + slot_of(q, a)
+        stays = above(overshoot, share_toward_zero(q, slot, q.step[a]))
+        q.step[a] = choose(stays, q.step[a] / overshoot, -slot.coefficient)
+        add_to_coefficient(q, slot_of(q, a), q.step[a])
+    return not any_lane(overshoot - splat(1))
+
+
+cdef inline vec share_toward_zero(const Problem* q, const Slot* slot, vec step) noexcept nogil:
+    """Of the way from a coefficient to zero, if the penalty has a corner there."""
+    cdef vec has_corner = q.lasso * slot.spread * magnitude(slot.coefficient)
+    return choose(has_corner, -step / slot.coefficient, splat(0))
 
 
 cdef inline int slot_of(const Problem* q, int place) noexcept nogil:
@@ -153,5 +184,7 @@ cdef inline void set_information(Problem* q) noexcept nogil:
             )
     for a in range(size):
         spread = q.slots[slot_of(q, a)].spread
+        # If the columns are collinear, this little more sends the step along until one drops out.
+        matrix[a * size + a] *= splat(1 + 1e-11)
         matrix[a * size + a] += q.ridge * spread * spread
-    factorise(&q.information, q.usable, 1e-12)
+    factorise(&q.information, q.usable, 0)

@@ -9,7 +9,7 @@ def follow_paths(
     solver: dict[str, Any],
     stop_if_abandoned: Callable[[], None],
     shares: Floats,
-    spreads: Floats,
+    scales: Floats,
     strengths: Floats,
     lengths: Ints,
     held_out: Floats,

@@ -1,7 +1,9 @@
 """The paths of the lasso for a resample and its inner folds, a fit in each lane."""
 
 from libc.stdint cimport int32_t, uint8_t
+from libc.string cimport memcpy
 
+from misclass._core.lasso.damping cimport accept_step
 from misclass._core.lasso.descent cimport Solver, minimise
 from misclass._core.lasso.problem cimport (
     Problem, Slot, add_to_coefficient, log_loss, set_gradient,
@@ -19,11 +21,12 @@ from misclass._core.support.workspace cimport Workspace
 
 cdef int allocate(Problem* q, Py_ssize_t most_for_newton, Workspace workspace) except -1:
     cdef Py_ssize_t size = q.n_equations * (q.n_columns + SIDE), most = min(size, most_for_newton)
-    q.shares, q.spreads = new_vecs(workspace, q.n), new_vecs(workspace, q.n_columns)
+    q.shares, q.scales = new_vecs(workspace, q.n), new_vecs(workspace, q.n_columns)
     q.gradient, q.in_slot = new_vecs(workspace, size), new_vecs(workspace, size)
     q.slots = <Slot*>workspace.allocate(size * sizeof(Slot))
     q.design = new_vecs(workspace, size * q.n)
     q.odds = new_vecs(workspace, q.n_equations * q.n)
+    q.accepted_odds = new_vecs(workspace, q.n_equations * q.n)
     q.probabilities = new_vecs(workspace, q.n_equations * q.n)
     q.residuals, q.weights = new_vecs(workspace, q.n), new_vecs(workspace, q.n)
     q.step, q.usable = new_vecs(workspace, most), new_vecs(workspace, most)
@@ -47,6 +50,8 @@ cdef inline void start_from_constants(Problem* q) noexcept nogil:
             share += q.shares[i] * splat(q.y[i] == k + (q.n_equations == 1))
         share = share if q.n_equations > 1 else share / (splat(1) - share)
         add_to_coefficient(q, k, logarithm(share))
+        q.slots[k].accepted = q.slots[k].coefficient
+    memcpy(q.accepted_odds, q.odds, q.n_equations * q.n * sizeof(vec))
     set_gradient(q)
 
 
@@ -62,10 +67,11 @@ cdef inline int take_step(
         now, change = q.slots[t].coefficient, above(last, strength) * q.slots[t].last_change
         add_to_coefficient(q, t, choose(now * (now + change), change, -now))
         q.slots[t].last_change = -now
+    accept_step(q)
     # A column that comes in late costs more sweeps, so those that are nearly due come in now.
     limit = larger(q.lasso - splat(0.25) * l1_ratio * (last - strength), splat(0))
     set_gradient(q)
-    dismiss(q, limit)
+    dismiss(q)
     admit(q, limit)
     if not minimise(q, solver, effort):
         return False
@@ -79,7 +85,7 @@ def follow_paths(
     const uint8_t[::1] y,
     Solver solver, stop_if_abandoned,
     # These four have a line for each fit.
-    const double[:, ::1] shares, const double[:, ::1] spreads,
+    const double[:, ::1] shares, const double[:, ::1] scales,
     const double[:, ::1] strengths,  # The first is taken to leave only the constants.
     int32_t[::1] lengths,  # OUT: how many of those it reached
     # These two have a line for each strength.
@@ -97,7 +103,7 @@ def follow_paths(
         raise ValueError("a class has no equation")
     cdef Py_ssize_t size = q.n_equations * q.n_columns, group, first, number, f, i, k, step
     require_shape(shares, n_fits, q.n)
-    require_shape(spreads, n_fits, q.n_columns)
+    require_shape(scales, n_fits, q.n_columns)
     require_shape(strengths, n_fits, n_steps)
     require_shape(held_out, n_steps, q.n_equations * q.n)
     require_shape(coefficients, n_steps, size)
@@ -117,7 +123,7 @@ def follow_paths(
                 for i in range(q.n):
                     set_lane(q.shares + i, number, shares[f, i])
                 for i in range(q.n_columns):
-                    set_lane(q.spreads + i, number, spreads[f, i])
+                    set_lane(q.scales + i, number, scales[f, i])
             start_from_constants(&q)
             going_on, null_loss, explained = splat(1), log_loss(&q), splat(0)
 

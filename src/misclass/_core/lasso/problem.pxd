@@ -16,8 +16,9 @@ cdef enum:
 
 cdef struct Slot:
     vec column  # Its place in the table, or −1 in a lane where the slot is empty.
-    vec spread
+    vec spread  # Its standard deviation, by which the penalty standardises it.
     vec coefficient
+    vec accepted  # The coefficient before the step in hand.
     vec last_change  # Over the last step of the path.
 
 
@@ -27,7 +28,7 @@ cdef struct Problem:
     const double* table  # Columns × rows. The first column is the constant.
     const uint8_t* y
     vec* shares  # The rows' weights, which add up to 1.
-    vec* spreads  # The columns' standard deviations, by which the penalty standardises them.
+    vec* scales  # The reciprocals of the columns' standard deviations, or 0 if they do not vary.
     vec lasso, ridge  # The strengths of the two parts of the penalty.
     # These are equations × columns.
     vec* gradient  # That of the log likelihood.
@@ -38,6 +39,7 @@ cdef struct Problem:
     vec* design  # Slots × rows.
     # These are equations × rows.
     vec* odds
+    vec* accepted_odds
     vec* probabilities
     # These are by row, for one equation at a time.
     vec* residuals
@@ -88,9 +90,10 @@ cdef inline void set_weights(Problem* q, int equation, int other) noexcept nogil
     """The rows' weights in the information between two equations."""
     cdef const vec* p = q.probabilities + equation * q.n
     cdef const vec* p_other = q.probabilities + other * q.n
+    cdef vec same = splat(equation == other), least = same * splat(1e-14)
     cdef Py_ssize_t i
     for i in range(q.n):
-        q.weights[i] = q.shares[i] * p[i] * (splat(equation == other) - p_other[i])
+        q.weights[i] = q.shares[i] * (p[i] * (same - p_other[i]) + least)
 
 
 cdef inline vec log_loss(const Problem* q) noexcept nogil:

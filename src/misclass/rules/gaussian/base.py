@@ -13,7 +13,6 @@ from sklearn.utils.validation import check_is_fitted
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import warn
-from misclass._spelling import Call, option
 from misclass.data.sample import Coder, Sample
 from misclass.rules.builtin import PosteriorRule, State
 from misclass.rules.gaussian.diagnosis import check_fit
@@ -22,16 +21,6 @@ from misclass.rules.gaussian.refitter import GaussianRefitter
 from misclass.rules.gaussian.saved import fits_state, restored_fits
 from misclass.rules.inputs import column_names, new_rows, require_complete, training_rows
 from misclass.rules.refitter import Description
-
-
-def require_complete_for_gaussians(X: Floats, columns: tuple[Any, ...]) -> None:
-    remedy = (
-        f"Give LDA or QDA {option('missing', 'ml')} to use every observed value or "
-        f"{option('missing', 'drop')} to fit on the complete rows; for two classes and one missing "
-        f"block there is also {Call('ChungHan')}. A step takes any of these as its base, and "
-        "Impute fills in the values for any rule."
-    )
-    require_complete(X, columns, remedy)
 
 
 class GaussianRule(PosteriorRule):
@@ -161,7 +150,7 @@ class GaussianRule(PosteriorRule):
 
     def _check_values(self, X: Floats) -> None:
         if not self._accepts_missing():
-            require_complete_for_gaussians(X, column_names(self))
+            require_complete(X, column_names(self))
 
     def _rows(self, X: ArrayLike) -> Floats:
         table = new_rows(self, X)

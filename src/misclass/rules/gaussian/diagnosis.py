@@ -113,8 +113,8 @@ def _require_success(
         else:
             cause = f"has {fit.sizes[0, k]:.0f} rows that do not span its {len(names)} variables"
             remedy = (
-                f"Use fewer variables, {option('shrinkage', 'auto')}, "
-                f"{option('covariance', 'diagonal')}, or LDA"
+                f"Use fewer variables, LDA, {Call('QDA', shrinkage='auto')} or "
+                f"{Call('QDA', covariance='diagonal')}"
             )
         raise DataError(
             f"QDA needs a covariance of full rank in each class, but class '{classes[k]}' "

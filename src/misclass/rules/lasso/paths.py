@@ -33,7 +33,7 @@ class Solver(NamedTuple):
     slots_per_sweep: int = 256
     """A Newton step costs more as the columns in play grow. It waits a sweep for each so many."""
     quick: float = 1e-3
-    """While each sweep gains under this share of the last one's gain, the information is kept."""
+    """While each Newton step gains under this share of the last one's gain, the information is kept."""
 
 
 class Paths(NamedTuple):
@@ -61,14 +61,14 @@ class Fits:
 
         means, squares = self._shares @ table.T, self._shares @ np.square(table.T)
         variances = squares - np.square(means)
-        # A column that does not vary gets an infinite penalty, and so never enters.
-        self._spreads = np.sqrt(np.where(variances > 1e-12 * squares, variances, np.inf))
+        # A column that does not vary gets a scale of 0, and so never enters.
+        self._scales = np.where(variances > 1e-12 * squares, variances, np.inf) ** -0.5
         in_class = np.eye(n_classes)[1 if n_classes == 2 else 0 :, y]
         residuals = self._shares[:, None] * (in_class - (self._shares @ in_class.T)[:, :, None])
-        pulls = np.abs(residuals @ table.T).max(axis=1) / self._spreads
+        pulls = np.abs(residuals @ table.T).max(axis=1) * self._scales
         self.strongest = np.maximum(pulls.max(axis=1), 1e-12) / max(l1_ratio, _LEAST_L1_RATIO)
         """For each fit, the least strength that keeps every column out."""
-        self._spreads[:, 0], self._n_equations = 0, len(in_class)
+        self._n_equations = len(in_class)
 
     def usual_strengths(self) -> Floats:
         """Fits × strengths. With more columns than rows, the weakest would fit too closely."""
@@ -82,9 +82,12 @@ class Fits:
         coefficients = np.zeros((n_steps, self._n_equations, n_columns))
         lengths, solver = np.zeros(len(strengths), np.int32), Solver(self._l1_ratio)._asdict()
         problem = self._table, self._y, solver | limits, stop_if_abandoned
-        each = self._shares[: len(lengths)], self._spreads[: len(lengths)], strengths, lengths
+        each = self._shares[: len(lengths)], self._scales[: len(lengths)], strengths, lengths
         results = held_out.reshape(n_steps, -1), coefficients.reshape(n_steps, -1)
-        if not kernel.follow_paths(*problem, *each, *results):
+        if not (
+            kernel.follow_paths(*problem, *each, *results)
+            and np.isfinite(held_out.sum() + coefficients.sum())
+        ):
             raise DataError("the lasso did not converge")
         return Paths(lengths, held_out, coefficients)
 
@@ -104,4 +107,4 @@ class Fits:
 
     def standardised(self, coefficients: Floats) -> Floats:
         """The first fit's slopes, for a rise of one standard deviation."""
-        return coefficients[..., 1:] * np.nan_to_num(self._spreads[0, 1:])
+        return coefficients[..., 1:] / np.where(self._scales[0, 1:], self._scales[0, 1:], 1)

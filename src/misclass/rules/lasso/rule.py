@@ -106,10 +106,7 @@ class Lasso(LinearRule):
 
     def _learn(self, sample: Sample) -> list[str]:
         options, once = self._checked_options(), np.ones((len(sample.y), 1), np.uint16)
-        remedy = (
-            f"The lasso needs complete rows. Fill them in, with {Call('Impute', Call('Lasso'))}."
-        )
-        require_complete(sample.X, sample.columns, remedy)
+        require_complete(sample.X, sample.columns)
         folds = folds_of_rows(sample, once, options.n_folds)[:, 0]
         try:
             fit = tuned(sample.X, sample.y, len(sample.classes), once[:, 0], folds, options)

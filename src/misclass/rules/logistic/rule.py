@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from sklearn.utils.validation import check_is_fitted
 
 from misclass._arrays import Floats
-from misclass._errors import DataError, listed, require_choice
+from misclass._errors import DataError, TooWide, listed, require_choice
 from misclass._spelling import Call, literal, option
 from misclass.data.sample import Sample
 from misclass.rules.builtin import State, saved_numbers
@@ -23,15 +23,6 @@ from misclass.rules.scores import Scores
 from misclass.theory.checks import is_number
 
 _MOST_COEFFICIENTS = 1000
-
-
-def require_complete_for_logistic(X: Floats, columns: tuple[Any, ...]) -> None:
-    remedy = (
-        "Logistic regression needs complete rows. Fill in the values with "
-        f"{Call('Impute', Call('Logistic'))}, leave those rows out with "
-        f"{Call('Logistic', missing='drop')}, or keep them with {Call('LDA', missing='ml')}."
-    )
-    require_complete(X, columns, remedy)
 
 
 class Logistic(LinearRule):
@@ -132,14 +123,13 @@ class Logistic(LinearRule):
         return rule
 
     def _learn(self, sample: Sample) -> list[str]:
-        require_complete_for_logistic(sample.X, sample.columns)
+        require_complete(sample.X, sample.columns)
         n_classes, terms = len(sample.classes), sample.terms
         if (count := (n_classes - 1) * len(sample.columns)) > _MOST_COEFFICIENTS:
-            raise DataError(
+            raise TooWide(
                 f"Logistic regression takes up to {_MOST_COEFFICIENTS:,} coefficients, and this "
-                f"has {count:,}. Use {Call('Lasso')}, "
-                f"{Call('TopK', 20, Call('Logistic', penalty=1))} or "
-                f"{Call('LDA', shrinkage='auto')}."
+                f"has {count:,}.",
+                f"Use {Call('Lasso')}.",
             )
         if n_classes > 2 and terms.offsets.any():
             raise DataError(
