@@ -104,7 +104,7 @@ def check(
         )
     level = proportion("confidence_level", confidence_level)
     options = Options(n_resamples=n_resamples, prevalence=prevalence, rng=rng)
-    evidence, _ = gather(data, target, rule, options, groups)
+    evidence, *_ = gather(data, target, rule, options, groups)
     sample, description = evidence.sample, evidence.refitter.describe()
     if description.in_r is None:
         raise DataError(f"R's glm has no counterpart of {description.words}. Check two classes.")

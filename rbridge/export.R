@@ -82,6 +82,8 @@ formula_parts <- function(kind, store, x, grouping, columns, target, recipes) {
   formula <- call("~", as.name(target), Reduce(function(a, b) call("+", a, b), variables))
   terms <- stats::terms(stats::model.frame(eval(formula, store), frame))
 
+  store$plogis <- stats::plogis
+  store$qlogis <- stats::qlogis
   learners <- c(".scale", ".poly", ".ns", ".bs", ".rcs")
   for (name in c(".number", ".level", ".spelt", ".column", learners)) {
     store[[name]] <- `environment<-`(get(name), baseenv())

@@ -15,6 +15,7 @@ from types import ModuleType
 from typing import Any
 from unittest.mock import patch
 
+import clinical
 import coverage_grids
 import numpy as np
 import pandas as pd
@@ -45,9 +46,10 @@ WITHOUT: dict[str, list[tuple[ModuleType, str, Any]]] = {
 
 
 def _figures(cell: Cell, seed: int, number: int) -> Iterator[Figure]:
-    first, *rivals = fitted(cell, seed, number)
+    first, *rivals = fitted(cell, seed, number, "all")
     evidence = first.evidence
-    for measure in evidence.settings.measures:
+    measures = [m for m in evidence.settings.measures if m not in clinical.MEASURES]
+    for measure in measures:
         truth = first.truth[measure.name]
         with suppress(mc.DataError):
             yield "rule", measure.name, truth, *with_interval(evidence, measure, LEVEL)[:3]
@@ -57,7 +59,7 @@ def _figures(cell: Cell, seed: int, number: int) -> Iterator[Figure]:
     yield from _without_constants(evidence, first.truth)
     for rival in rivals:
         panel = Panel({"rule": evidence, "versus": rival.evidence}, evidence.sample, "error")
-        for measure in evidence.settings.measures:
+        for measure in measures:
             truth = first.truth[measure.name] - rival.truth[measure.name]
             with suppress(mc.DataError):
                 gap = difference(panel.members["rule"], panel.members["versus"], measure, LEVEL)

@@ -74,7 +74,18 @@ def constants() -> str:
     return markdown(["The error", "RMSE", "In the worst setting", *_COLUMNS[1:]], lines)
 
 
+def clinical() -> str:
+    table = pd.read_csv(RESULTS / "clinical_reporting.csv").sort_values("on", kind="stable")
+    table["relative_width"] = table["width"] / table["needed_width"]
+    lines = [
+        [str(on).capitalize(), str(name) if " " in str(name) else f"`{name}`", *_coverage(own)]
+        for (on, name), own in table.groupby(["on", "measure"], sort=False)
+    ]
+    return markdown(["Measured on", "Measure", *_COLUMNS], lines)
+
+
 TABLES = {
+    "clinical": clinical,
     "real": lambda: _by_measure(_results("rule").query("kind == 'real'")),
     "simulated": lambda: _by_measure(_results("rule").query("kind != 'real'")),
     "kinds": by_kind,

@@ -1,7 +1,7 @@
 """A trial of the coverage study: a sample, one or two rules fitted to it, and their true values."""
 
 from dataclasses import fields, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from grids import Cell
@@ -43,7 +43,7 @@ class Fitted(NamedTuple):
     truth: dict[str, float]
 
 
-def fitted(cell: Cell, seed: int, number: int) -> list[Fitted]:
+def fitted(cell: Cell, seed: int, number: int, measures: Any) -> list[Fitted]:
     """The setting's rule, and its rival if it has one. The samples are those of `simulate`."""
     name, options = cell
     kind = WithReplacement if isinstance(options["population"], Table) else Scenario
@@ -57,7 +57,7 @@ def fitted(cell: Cell, seed: int, number: int) -> list[Fitted]:
         options.get("n_test", N_TEST),
     )
     size = options.get("n_resamples", N_RESAMPLES)
-    common = Options(size, rng=seed, n_jobs=1, progress=False, measures="all")
+    common = Options(size, rng=seed, n_jobs=1, progress=False, measures=measures)
     draw, seed = Protocol(common, (), ()).draw(scenario, number)
     sample, rivals = draw.sample, [(scenario, draw)]
     if options.get("versus") == "marker":

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from misclass import theory
 from misclass._errors import DataError
 
 from .origins import Made, make
@@ -84,7 +85,20 @@ def save(origin: str, path: str) -> None:
     _recalled(origin).result.save(path)
 
 
+def net_benefit(origin: str, estimates: Any, thresholds: Any = None) -> pd.DataFrame:
+    return _recalled(origin, estimates).result.net_benefit(thresholds).reset_index()
+
+
+def stability(origin: str, estimates: Any) -> pd.DataFrame:
+    return _recalled(origin, estimates).result._numbered_stability
+
+
+def development_size(**arguments: Any) -> Parts:
+    return theory.development_size(**arguments)._asdict()
+
+
+_OF_RESULTS = (describe, measures_at, error_interval, net_benefit, stability, plot)
 ACTIONS: dict[str, Callable[..., Any]] = {
     action.__name__: action
-    for action in (describe, classify, probabilities, measures_at, error_interval, plot, save)
+    for action in (*_OF_RESULTS, classify, probabilities, save, development_size)
 }

@@ -15,6 +15,7 @@ import pandas as pd
 
 import misclass
 from misclass._errors import DataError
+from misclass.analysis.predictions import given_sample
 from misclass.data.prepare import prepare
 from misclass.steps.threshold import positive_among
 
@@ -110,8 +111,15 @@ def _test(model: str, data: pd.DataFrame, **options: Any) -> Made:
     return Made(rule.test(data, **classes.translated(options)), classes)
 
 
+def _assess_predictions(data: pd.DataFrame, formula: str, levels: Any, **options: Any) -> Made:
+    sample = given_sample(data, formula, options.get("groups"), options.get("by"))
+    classes = Classes(sample.classes.tolist(), levels)
+    return Made(misclass.assess_predictions(data, formula, **classes.translated(options)), classes)
+
+
 _MAKERS: dict[str, Callable[..., Made]] = {
     "assess": _assess,
+    "assess_predictions": _assess_predictions,
     "compare": _compare,
     "fit": _fit,
     "load": _load,

@@ -31,6 +31,7 @@ def _assessment(result: Assessment, classes: Classes) -> Parts:
         "checks": result.checks,
         "selection": _if_any(result, "selection"),
         "tuning": _if_any(result, "tuning"),
+        **_by_level(result),
         "model": parts(result.model, classes),
         "estimator": result.estimator,
         **_attributes(result, "n_used", "n_dropped", "n_failed"),
@@ -55,6 +56,7 @@ def _validation(result: Validation, classes: Classes) -> Parts:
     return {
         **_headline(result.measures),
         "measures": result.measures,
+        **_by_level(result),
         "confusion": classes.down(classes.across(result.confusion)),
         "n_used": result.to_dict()["n_used"],
         **_shared(result, classes),
@@ -85,7 +87,11 @@ def _headline(measures: pd.DataFrame) -> Parts:
     return {"estimate": error["estimate"], "interval": error[["low", "high"]]}
 
 
-def _if_any(result: Assessment, name: str) -> Any:
+def _by_level(result: Assessment | Validation) -> Parts:
+    return {name: _if_any(result, name) for name in ("by_level", "pooled")}
+
+
+def _if_any(result: Assessment | Validation, name: str) -> Any:
     try:
         return getattr(result, name)
     except DataError:  # The rule has no such thing, or no bootstrap, as the summary then says.

@@ -24,6 +24,7 @@ PAGES = [
     ROOT / "docs/models.md",
     ROOT / "docs/selection.md",
     ROOT / "docs/regression.md",
+    ROOT / "docs/clinical.md",
     ROOT / "docs/steps.md",
     ROOT / "docs/reports.md",
     ROOT / "docs/architecture.md",

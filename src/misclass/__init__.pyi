@@ -14,6 +14,7 @@ from misclass.analysis.comparison import Comparison as Comparison
 from misclass.analysis.model import Model as Model
 from misclass.analysis.model import fit as fit
 from misclass.analysis.model import load as load
+from misclass.analysis.predictions import assess_predictions as assess_predictions
 from misclass.analysis.simulate import simulate as simulate
 from misclass.analysis.study import Study as Study
 from misclass.analysis.validation import Validation as Validation

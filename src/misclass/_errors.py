@@ -28,6 +28,10 @@ class DataError(ValueError):
     __module__ = "misclass"
 
 
+class NoSuchTable(DataError, AttributeError):
+    """It is an `AttributeError` too, so that `hasattr` tells which tables a result has."""
+
+
 class _Unsuited(DataError):
     """A caller that knows the whole rule may give a better remedy for the same `cause`."""
 

@@ -20,7 +20,7 @@ def urine():
         ("crystals", {"estimators": mc.LDA()}, "as rule="),
         ("crystals", {"measures": "recall"}, "Use 'sensitivity'"),
         ("crystals ~ ph + calcium (mmol)", {}, r"written `calcium \(mmol\)`"),
-        ("crystals ~ splines::ns(ph, 3)", {}, "compute that column first"),
+        ("crystals ~ mgcv::s(ph)", {}, "compute that column first"),
         ("crystals ~ ph + (1 | urea)", {}, "groups="),
     ],
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from misclass import _core
 from misclass.data.prepare import prepare
-from misclass.measures import auc, calibration, error, measure
+from misclass.measures import agreement, auc, calibration, error, measure, net_benefit
 from misclass.plans import bootstrap
 from misclass.plans.scheme import Scheme
 from misclass.rules import scores as scoring
@@ -25,7 +25,7 @@ KERNEL_USERS = {
     "incomplete": [scattered],
     "lasso": [paths],
     "logistic": [batches],
-    "measures": [auc, calibration, error, measure, scoring],
+    "measures": [agreement, auc, calibration, error, measure, net_benefit, scoring],
 }
 
 

@@ -179,7 +179,7 @@ def test_every_rule_is_reported_and_drawn(name):
     model, new = model_and_new_rows(name)
     assert "\\caption{}" not in model.to_latex()
     assert "<table" in model.to_html()
-    if name == "multinomial":
+    if name in ("multinomial", "lasso"):
         with pytest.raises(mc.DataError, match="no discriminants"):
             model.plot(new)
         return

@@ -324,5 +324,5 @@ def test_missing_values_and_rules_that_do_not_choose_get_the_remedy():
         mc.fit(table, "y", rule=mc.Stepwise())
     result = mc.assess(table, "y", rule=mc.Stepwise(mc.LDA(missing="drop")), n_resamples=20, rng=1)
     assert result.n_used == len(table.dropna())
-    with pytest.raises(mc.DataError, match="Stepwise and TopK, when they are not in a Pipeline"):
+    with pytest.raises(mc.DataError, match="Stepwise, TopK and Lasso, when not in a Pipeline"):
         _ = mc.assess(table, "y", n_resamples=20, rng=1).selection

@@ -124,7 +124,7 @@ def test_compare_sets_it_beside_the_rules_that_need_no_imputation(pbc):
     result = mc.compare(pbc, FORMULA, rules, n_resamples=64, rng=1)
     assert result.n_used == len(pbc)
     assert result.differences["difference"].abs().max() < 0.03
-    with pytest.raises(mc.DataError, match=r"Impute\(Logistic\(\)\)"):
+    with pytest.raises(mc.DataError, match=r"Impute\(Logistic\("):
         mc.compare(pbc, FORMULA, rules | {"filled": mc.Logistic(missing="drop")})
 
 

@@ -4,10 +4,11 @@ assess <- function(formula, data, rule = NULL, priors = NULL, groups = NULL, see
                    measures = NULL, positive = NULL, costs = NULL, prevalence = NULL,
                    confidence_level = 0.95, estimators = NULL, n_resamples = 2000,
                    sampling = "separate", balanced = TRUE, plan = NULL, n_folds = NULL,
-                   n_repeats = NULL, n_jobs = NULL, progress = TRUE) {
+                   n_repeats = NULL, n_jobs = NULL, progress = TRUE, by = NULL) {
   result <- make("assess", "assessment", c(problem(formula, data), list(
     rule = if (!is.null(rule)) check_rule(rule),
     groups = column_or_values(substitute(groups), groups, data),
+    by = column_or_values(substitute(by), by, data),
     rng = settle_seed(seed), progress = progress_bar(progress),
     priors = priors, measures = measures, positive = unname(positive), costs = costs,
     prevalence = prevalence, confidence_level = confidence_level, estimators = estimators,
@@ -51,14 +52,26 @@ save_model <- function(model, path) {
 }
 
 test_model <- function(model, data, labels = NULL, groups = NULL, measures = NULL, positive = NULL,
-                       costs = NULL, prevalence = NULL, confidence_level = 0.95) {
+                       costs = NULL, prevalence = NULL, confidence_level = 0.95, by = NULL) {
   make("test", "validation", list(
     model = model_of(model)$origin, data = as_rows(data, "data"),
     labels = column_or_values(substitute(labels), labels, data),
     groups = column_or_values(substitute(groups), groups, data),
+    by = column_or_values(substitute(by), by, data),
     measures = measures, positive = unname(positive), costs = costs, prevalence = prevalence,
     confidence_level = confidence_level
   ))
+}
+
+assess_predictions <- function(formula, data, threshold = 0.5, groups = NULL, by = NULL,
+                               measures = NULL, positive = NULL, costs = NULL, prevalence = NULL,
+                               confidence_level = 0.95) {
+  make("assess_predictions", "validation", c(problem(formula, data), list(
+    groups = column_or_values(substitute(groups), groups, data),
+    by = column_or_values(substitute(by), by, data),
+    threshold = threshold, measures = measures, positive = unname(positive), costs = costs,
+    prevalence = prevalence, confidence_level = confidence_level
+  )))
 }
 
 # A result keeps this text and no Python object, and so it survives saveRDS().

@@ -1,8 +1,9 @@
 # Python draws each plot at the size of R's device, and R shows the picture.
 
-plot.misclass_assessment <- function(x, kind = "estimators", estimator = NULL, ...) {
+plot.misclass_assessment <- function(x, kind = "estimators", estimator = NULL, ...,
+                                     measure = NULL) {
   refuse_dots(...)
-  draw(x, kind = kind, estimator = estimator)
+  draw(x, kind = kind, estimator = estimator, measure = measure)
 }
 
 plot.misclass_comparison <- function(x, kind = "errors", ...) {
@@ -10,12 +11,12 @@ plot.misclass_comparison <- function(x, kind = "errors", ...) {
   draw(x, kind = kind)
 }
 
-plot.misclass_validation <- function(x, kind = "roc", ...) {
+plot.misclass_validation <- function(x, kind = "roc", ..., measure = NULL) {
   refuse_dots(...)
-  draw(x, kind = kind)
+  draw(x, kind = kind, measure = measure)
 }
 
-plot.misclass_model <- function(x, data = NULL, kind = NULL, variables = NULL, ...) {
+plot.misclass_model <- function(x, data = NULL, ..., kind = NULL, variables = NULL) {
   refuse_dots(...)
   if (!is.null(data) && !is.character(data) || is.matrix(data)) data <- as_rows(data, "data")
   draw(x, data = data, kind = kind, variables = variables)

@@ -12,7 +12,7 @@ assess(formula, data, rule = NULL, priors = NULL, groups = NULL, seed = NULL,
        measures = NULL, positive = NULL, costs = NULL, prevalence = NULL,
        confidence_level = 0.95, estimators = NULL, n_resamples = 2000,
        sampling = "separate", balanced = TRUE, plan = NULL, n_folds = NULL,
-       n_repeats = NULL, n_jobs = NULL, progress = TRUE)
+       n_repeats = NULL, n_jobs = NULL, progress = TRUE, by = NULL)
 
 compare(formula, data, rules = NULL, priors = NULL, groups = NULL, seed = NULL,
         measure = "error", positive = NULL, costs = NULL, prevalence = NULL,
@@ -33,6 +33,8 @@ compare(formula, data, rules = NULL, priors = NULL, groups = NULL, seed = NULL,
 \item{groups}{The subject, site or batch of each row: a column, as \code{patient},
   \code{"patient"} or \code{~patient}, or a value for each row. Groups are resampled whole, and
   their column is never a predictor.}
+\item{by}{Subgroups or centres, given as \code{groups} is. Each level is measured, and the levels
+  are pooled. Where it is also \code{groups}, each is tested on a rule fitted to the others.}
 \item{seed}{A whole number, which gives the figures of Python's \code{rng}. By default one is drawn
   from R's generator, so that \code{\link{set.seed}} repeats the run.}
 \item{measures, measure}{Names, or for \code{measures} \code{"all"}: \code{"error"},
@@ -73,6 +75,8 @@ A list, with \link[=misclass_result]{methods}. That of \code{assess} has:
   \code{apparent}, and a \code{note} that explains any \code{NA}.}
 \item{table, by_class, by_pattern}{Data frames with a row for each estimator of the error: overall,
   for each class, and for each pattern of missing values.}
+\item{by_level, pooled}{With \code{by}, each level's measures, and their random-effects means with
+  the limits for a new level.}
 \item{confusion}{Leave-one-out counts, if \code{"loo"} is among the estimators.}
 \item{checks}{Tests of the rule's assumptions.}
 \item{selection}{For a rule that selects, the share of resamples that chose each term.}

@@ -17,10 +17,11 @@ save_model(model, path)
 load_model(path)
 
 test_model(model, data, labels = NULL, groups = NULL, measures = NULL,
-           positive = NULL, costs = NULL, prevalence = NULL, confidence_level = 0.95)
+           positive = NULL, costs = NULL, prevalence = NULL, confidence_level = 0.95,
+           by = NULL)
 }
 \arguments{
-\item{formula, data, rule, priors, groups, measures, positive, costs, confidence_level}{As for
+\item{formula, data, rule, priors, groups, by, measures, positive, costs, confidence_level}{As for
   \code{\link{assess}}.}
 \item{model}{From \code{fit}, \code{load_model} or \code{assess}.}
 \item{path}{The name of a file. Nothing in it is ever run.}
@@ -37,7 +38,7 @@ and \code{steps}, and after selection the terms \code{selected}. Its \code{level
 response. The file does not keep their order, so a loaded model has them sorted.
 
 \code{test_model} returns \code{estimate}, \code{interval}, \code{measures}, \code{confusion} and
-\code{methods}, as \code{assess} does.
+\code{methods}, and with \code{by} also \code{by_level} and \code{pooled}, as \code{assess} does.
 }
 \examples{
 model <- fit(type ~ glu + bmi + age, MASS::Pima.tr)

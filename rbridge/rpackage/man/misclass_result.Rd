@@ -34,10 +34,11 @@ table and a paragraph of methods.
 \method{confint}{misclass_assessment}(object, parm, level = object$confidence_level,
         method = NULL, estimator = NULL, ...)
 
-\method{plot}{misclass_assessment}(x, kind = "estimators", estimator = NULL, ...)
+\method{plot}{misclass_assessment}(x, kind = "estimators", estimator = NULL, ...,
+     measure = NULL)
 \method{plot}{misclass_comparison}(x, kind = "errors", ...)
-\method{plot}{misclass_validation}(x, kind = "roc", ...)
-\method{plot}{misclass_model}(x, data = NULL, kind = NULL, variables = NULL, ...)
+\method{plot}{misclass_validation}(x, kind = "roc", ..., measure = NULL)
+\method{plot}{misclass_model}(x, data = NULL, ..., kind = NULL, variables = NULL)
 
 \method{tidy}{misclass_assessment}(x, conf.int = TRUE, conf.level = x$confidence_level, ...)
 \method{tidy}{misclass_model}(x, conf.int = FALSE, exponentiate = FALSE, ...)
@@ -57,7 +58,10 @@ table and a paragraph of methods.
   \code{"cutoff"}, \code{"bootstrap"}, \code{"scores"}, \code{"discriminants"} or \code{"missing"}.
   For a comparison \code{"errors"} or \code{"differences"}. For a test \code{"roc"} or
   \code{"calibration"}. For a model or an assessment also \code{"effects"}, and with \code{Lasso}
-  \code{"path"} and \code{"deviance"}.}
+  \code{"path"} and \code{"deviance"}. All but a model have \code{"decision"}, an assessment has
+  \code{"stability"}, and with \code{by} there is \code{"forest"}.}
+\item{measure}{The one that a forest plot draws. By default those of discrimination and
+  calibration.}
 \item{variables}{The columns whose effects are drawn. By default the first 12.}
 \item{conf.int, conf.level, exponentiate}{As in broom. Of the models, only \code{Logistic} takes
   them, and its limits are Wald's, at 95\%.}

@@ -11,6 +11,7 @@ from misclass.analysis.coding import samples_for
 from misclass.analysis.forecast import forecast
 from misclass.analysis.options import Options, estimator_names, refuse_classifier
 from misclass.analysis.remedies import advising
+from misclass.data.groups import Levels, read_levels
 from misclass.data.request import Request
 from misclass.estimators.catalogue import (
     ESTIMATORS,
@@ -29,6 +30,7 @@ from misclass.estimators.intervals import (
     HEADLINE_INTERVAL,
     interval,
 )
+from misclass.estimators.levels import are_the_groups
 from misclass.report.phrases import left_out_sentence
 from misclass.steps.threshold import positive_among
 from misclass.theory.checks import proportion
@@ -43,6 +45,7 @@ def assess(
     *,
     rule: Any = None,
     groups: Any = None,
+    by: Any = None,
     coding: str = "auto",
     measures: Any = None,
     positive: Any = None,
@@ -74,6 +77,9 @@ def assess(
     groups : column name, or a value for each row, optional
         The subject, site or batch that each row is of. Groups are drawn and left out whole, and
         the estimate is for rows of new groups. Their column is never a predictor.
+    by : column name, or a value for each row, optional
+        Subgroups or centres, for `by_level` and `pooled`. It changes neither the rule nor its other
+        figures. If these are also the `groups`, each is tested on a rule fitted to the others.
     coding : "auto", "coded" or "raw"
         "coded" gives a classifier numeric columns, and "raw" the table's own, with their types and
         order. "auto" is raw for a rule that picks or encodes columns itself and can be fitted so.
@@ -81,7 +87,8 @@ def assess(
     measures : names, "all" or a mapping, optional
         For two classes the default is "sensitivity", "specificity", "ppv", "npv", "auc", "brier"
         and "calibration_slope", and for more "balanced_error", "auc" and "brier". There are also
-        "kappa", "log_loss", "calibration_intercept" and "cost". The "error" is always given.
+        "kappa", "log_loss", "calibration_intercept", "observed_expected", "ici" and "cost". The
+        "error" is always given.
         A mapping, alone or among the names, adds functions `f(labels, probabilities)` of your own.
         With two classes they get 1 for the positive class and 0 for the other, and the positive
         one's probabilities. With more they get class numbers, and a column for each class.
@@ -143,7 +150,7 @@ def assess(
     everything = isinstance(estimators, str) and estimators == "all"
     named = [] if estimators is None or everything else estimator_names(estimators)
     options = Options.among(locals(), positive=positive_among([rule], positive))
-    evidence, reason = gather(data, target, rule, options, groups, coding)
+    evidence, reason, levels = gather(data, target, rule, options, groups, coding, by)
     is_long = not (named or everything) and evidence.scheme().n_units > _MOST_LEFT_OUT_AT_ONCE
     forecast([evidence], folds=True, leave_one_out="loo" in named or not (named or is_long))
     for name in named:
@@ -153,7 +160,7 @@ def assess(
     names = named or (list(ESTIMATORS) if everything else usual_estimators(evidence))
     later = {"loo"} - {headline} if is_long else set()
     estimates = {n: None if n in later else evaluate_or_explain(evidence, n) for n in names}
-    result = Assessment(evidence, estimates, headline, method, level, reason, caveat)
+    result = Assessment(evidence, estimates, headline, method, level, reason, caveat, levels)
     evidence.warn()
     return result
 
@@ -198,7 +205,7 @@ def error_rate(
     """
     refuse_classifier("estimator", estimator)
     require_choice("estimator", estimator, ESTIMATORS)
-    evidence, _ = gather(data, target, rule, Options.among(locals()), groups, coding)
+    evidence, *_ = gather(data, target, rule, Options.among(locals()), groups, coding)
     if estimator in ON_ONE_BOOTSTRAP:
         forecast([evidence], folds=estimator == HEADLINE_ESTIMATOR, leave_one_out=False)
     with refusing(f"'{estimator}'"):
@@ -211,16 +218,25 @@ def error_rate(
 
 
 def gather(
-    data: Any, target: Any, rule: Any, options: Options, groups: Any = None, coding: str = "auto"
-) -> tuple[Evidence, str]:
-    """The evidence, and why the rule was chosen if the user gave none."""
+    data: Any,
+    target: Any,
+    rule: Any,
+    options: Options,
+    groups: Any = None,
+    coding: str = "auto",
+    by: Any = None,
+) -> tuple[Evidence, str, Levels | None]:
+    """The evidence, why the rule was chosen if the user gave none, and the levels of `by`."""
     (sample,) = samples_for([rule], Request(data, target, groups), coding)
     with advising(rule, sample):
         rule, sample, reason = adapt_to_rule(rule, sample)
-        evidence = options.evidence(rule, sample)
+        levels = read_levels(data, by, sample.rows)
+        subgroups = () if levels is None or are_the_groups(levels, sample) else levels.rows
+        evidence = options.evidence(rule, sample, subgroups)
+    evidence.notes += levels.notes if levels else []
     for why, count in sample.dropped.items():
         evidence.remark(left_out_sentence(count, why))
-    return evidence, reason
+    return evidence, reason, levels
 
 
 def _headline(evidence: Evidence, named: list[str], level: float) -> tuple[str, str, str]:

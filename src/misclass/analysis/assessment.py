@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -11,12 +11,22 @@ import pandas as pd
 from misclass._arrays import Floats
 from misclass._errors import DataError, require_choice
 from misclass._spelling import option
+from misclass.analysis.decisions import corrected_net_benefit
+from misclass.analysis.levels import ByLevel, require_forest
 from misclass.analysis.model import Model, model_of
 from misclass.analysis.new_rows import NewRows
 from misclass.analysis.record import assessment_record, plain, positive_class
 from misclass.analysis.result import Plots, Result
+from misclass.data.groups import Levels
+from misclass.estimators import levels
 from misclass.estimators.assumptions import Check, checks
-from misclass.estimators.catalogue import ESTIMATORS, asking, evaluate, evaluate_or_explain
+from misclass.estimators.catalogue import (
+    ESTIMATORS,
+    asking,
+    evaluate,
+    evaluate_or_explain,
+    refusing,
+)
 from misclass.estimators.counting import confusion
 from misclass.estimators.estimate import Estimate
 from misclass.estimators.evidence import Evidence
@@ -26,6 +36,7 @@ from misclass.estimators.measures.named import NAMED
 from misclass.estimators.optimism import apparent_bias
 from misclass.estimators.percentiles import replicates
 from misclass.estimators.selection import selection_shares, tuned_values
+from misclass.estimators.stability import stability
 from misclass.estimators.standard_error import STANDARD_ERRORS
 from misclass.rules.scores import Needs
 from misclass.theory.checks import proportion
@@ -37,7 +48,7 @@ _IN_REPORTS = ("equations", "classification", "coefficients", "constants", "odds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Assessment(Result):
+class Assessment(Result, ByLevel):
     """A fitted rule and the estimates of its error. `assess` makes it, and it never changes.
 
     The error is for new rows like the sample's, each classified on the variables that it has.
@@ -63,14 +74,29 @@ class Assessment(Result):
     """That of `interval`."""
     _reason: str
     _caveat: str
+    _by: Levels | None
 
     def __post_init__(self) -> None:
         measures = self._evidence.settings.measures
         vars(self)["_rows"] = [
             default.row(self._evidence, measure, self._headline) for measure in measures
         ]
+        vars(self)["_by_record"] = self._by and self._measure_levels(self._by)
         # Later calls may add to these, so keep them as they stand now.
         vars(self).update(_notes=tuple(self._evidence.notes), _failed=self._evidence.n_failed)
+
+    def _measure_levels(self, by: Levels) -> dict[str, Any]:
+        evidence, level = self._evidence, self.confidence_level
+        if evidence.settings.subgroups:
+            of_level = partial(levels.by_the_same_refits, evidence, self._headline)
+            return levels.levels_record(by, evidence.settings.measures, of_level, level, "refits")
+        with refusing("The test of each group"):
+            held_out = levels.by_rules_of_the_others(evidence, by, level)
+        return levels.levels_record(by, evidence.settings.measures, held_out, level, "held out")
+
+    @property
+    def _levels(self) -> dict[str, Any] | None:
+        return vars(self)["_by_record"]
 
     @cached_property
     def _estimates(self) -> dict[str, Estimate]:
@@ -131,6 +157,27 @@ class Assessment(Result):
         """For `Tune` and `Lasso`, what each resample chose, with a column for each option."""
         with asking(self._evidence, "tuning"):
             return tuned_values(self._evidence)
+
+    def net_benefit(self, thresholds: Any = None) -> pd.DataFrame:
+        """The decision curve on new rows, by default at thresholds of 1% to 99%: its `estimate`
+        from `low` to `high`, that of `treat_all`, and the `apparent` one. Treating none gives 0."""
+        return corrected_net_benefit(self._evidence, thresholds, self.confidence_level)
+
+    @property
+    def stability(self) -> pd.DataFrame:
+        """For each row used, its `probability`; the limits `low` and `high` of that over the
+        bootstrap refits; its `mean_change`; and `class_change`, the share that give another class.
+        It is of the positive class, or with more than two, of the row's predicted one."""
+        evidence = self._evidence
+        with asking(evidence, "The stability"):
+            table = evidence.once("stability", lambda: stability(evidence, self.confidence_level))
+        return pd.DataFrame(table._asdict(), evidence.sample.row_names, copy=True)
+
+    @property
+    def _numbered_stability(self) -> pd.DataFrame:
+        """For R and the shell, with each `row`'s number in the table, from 1."""
+        rows = pd.Index(self._evidence.sample.rows + 1, name="row")
+        return self.stability.set_axis(rows).reset_index()
 
     @cached_property
     def model(self) -> Model:
@@ -307,13 +354,19 @@ class Assessment(Result):
             self._evidence, estimates, self._headline, *facts, self.n_failed, by_estimator
         ) | {
             "caveat": self._caveat,
+            "by": plain(self._levels),
             "tables": plain(tables),
             "definitions": self._evidence.sample.definitions,
             "had_missing": self._new_rows.had_missing,
         }
 
     def plot(
-        self, kind: str = "estimators", *, estimator: str | None = None, ax: "Axes | None" = None
+        self,
+        kind: str = "estimators",
+        *,
+        estimator: str | None = None,
+        measure: str | None = None,
+        ax: "Axes | None" = None,
     ) -> "Axes":
         """Draw a plot, and return its Matplotlib axes.
 
@@ -324,9 +377,12 @@ class Assessment(Result):
             corrected; "cutoff", sensitivity and specificity at each; "bootstrap", each resample's
             error; "scores", by class; "discriminants", as `Model.plot`; "selection", how often
             each term was chosen; or "missing", the patterns of missing values. Also the model's
-            "effects", "path" and "deviance".
+            "effects", "path" and "deviance"; "decision", the net benefit; "stability"; and with
+            `by`, "forest".
         estimator : str, optional
             With "bootstrap", draws the distribution that `replicates` gives.
+        measure : str, optional
+            With "forest", the one to draw. By default those of discrimination and calibration.
         ax : Matplotlib axes, optional
             By default a new figure is made.
         """
@@ -335,12 +391,19 @@ class Assessment(Result):
                 f"{option('estimator')} is for the bootstrap distribution. Add "
                 f"{option('kind', 'bootstrap')}."
             )
-        return self._plot(self._plots(estimator), kind, ax)
+        require_forest(kind, measure)
+        return self._plot(self._plots(estimator, measure), kind, ax)
 
-    def _plots(self, estimator: str | None = None) -> Plots:
+    def _plots(self, estimator: str | None = None, measure: str | None = None) -> Plots:
         from misclass.analysis.drawings import assessment_plots
 
-        own = assessment_plots(self._evidence, lambda: self._shown(in_full=False), estimator)
+        record = partial(self._shown, in_full=False)
+        own = {
+            "forest": lambda: self._forest(record(), measure),
+            **assessment_plots(
+                self._evidence, record, estimator, self.net_benefit, lambda: self.stability
+            ),
+        }
         return {
             **own,
             **{kind: plot for kind, plot in self.model._plots().items() if kind != "rule"},
@@ -351,7 +414,11 @@ class Assessment(Result):
 
         refitter = self._evidence.refitter
         sample, gives = refitter.sample, refitter.gives
+        has_risks = gives >= Needs.PROBABILITIES and self._evidence.has_bootstrap
         applies = {
+            "forest": self._by is not None,
+            "decision": has_risks and len(sample.classes) == 2,
+            "stability": has_risks,
             "roc": gives >= Needs.RANKS,
             "calibration": gives >= Needs.PROBABILITIES,
             "cutoff": gives >= Needs.PROBABILITIES and len(sample.classes) == 2,

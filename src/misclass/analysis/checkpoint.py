@@ -19,6 +19,7 @@ from misclass.analysis.marks import mark_in_format_1, rule_mark
 from misclass.analysis.scenario import Scenario
 from misclass.analysis.trials import Protocol, Trial
 from misclass.data.writing import write_atomically
+from misclass.measures.catalogue import ADDED_LATER, MEASURES
 
 FORMAT = 2
 """Format 1 differs in how it knows a rule, and its trials do not say which default they had."""
@@ -59,6 +60,15 @@ class Checkpoint:
     @property
     def seed(self) -> int | None:
         return None if self._stored is None else self._stored["seed"]
+
+    def as_begun(self, measures: Any) -> Any:
+        """With "all" standing for the measures that there were when the study was begun."""
+        begun = ((self._stored or {}).get("measures") or [{}])[0].get("measures", ADDED_LATER)
+        given = [measures] if isinstance(measures, str) else measures
+        if set(ADDED_LATER) <= set(begun) or not isinstance(given, list | tuple):
+            return measures
+        earlier = [name for name in MEASURES if name not in ADDED_LATER]
+        return [each for item in given for each in (earlier if item == "all" else [item])]
 
     def claim(
         self, settings: dict[str, Any], protocol: Protocol, scenarios: list[Scenario]

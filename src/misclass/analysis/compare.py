@@ -128,7 +128,7 @@ def compare(
     record = comparison_record(panel, level, omitted, formulas)
     for note in record["notes"]:
         warn(note)
-    return Comparison(record)
+    return Comparison(record, panel.members)
 
 
 def _measure_name(measure: Any, costs: Any) -> str:

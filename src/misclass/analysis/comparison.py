@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from misclass._errors import DataError, listed
+from misclass._errors import DataError, about, listed
+from misclass.analysis.decisions import corrected_net_benefit
 from misclass.analysis.record import heading, headline_record, plain, setting_record
 from misclass.analysis.result import Plots, Recorded, entry
 from misclass.estimators import intervals
@@ -21,7 +22,9 @@ from misclass.estimators.nested import nested_test
 from misclass.estimators.paired import Member, Panel
 from misclass.estimators.subgroups import Subgroup
 from misclass.measures.measure import Measure
-from misclass.report.phrases import left_out_sentence
+from misclass.measures.net_benefit import checked_thresholds
+from misclass.report.phrases import interval_name, left_out_sentence
+from misclass.rules.scores import Needs
 from misclass.rules.traits import traits_of
 
 if TYPE_CHECKING:
@@ -39,6 +42,8 @@ class Comparison(Recorded):
     >>> result.table.index.tolist()
     ['LDA', 'QDA', 'diagonal LDA', 'diagonal QDA']
     """
+
+    _members: Mapping[str, Evidence]
 
     confidence_level = entry("confidence_level", "That of every interval.")
     n_used = entry("n_used", "The number of rows that every rule was scored on.")
@@ -95,15 +100,36 @@ class Comparison(Recorded):
         """Errors, with a row for each rule and a column for each missing pattern."""
         return self._frame([row["by_pattern"] for row in self._rows()], self._record["patterns"])
 
+    def net_benefit(self, thresholds: Any = None) -> pd.DataFrame:
+        """Each rule's decision curve, as an assessment gives it, indexed by rule and threshold."""
+        return pd.concat(self._net_benefits(thresholds), names=["rule"])
+
+    def _net_benefits(self, thresholds: Any = None) -> dict[str, pd.DataFrame]:
+        curves, thresholds = {}, checked_thresholds(thresholds)
+        for name, member in self._members.items():
+            with about(f"Rule '{name}'"):
+                curves[name] = corrected_net_benefit(member, thresholds, self.confidence_level)
+        return curves
+
     def plot(self, kind: str = "errors", *, ax: "Axes | None" = None) -> "Axes":
-        """Draw each rule's measure ("errors") or the "differences", and return the axes."""
+        """Draw each rule's measure ("errors"), the "differences" or the "decision" curves."""
         return self._plot(self._plots(), kind, ax)
 
     def _plots(self) -> Plots:
+        from misclass.report.plots.clinical import decision
         from misclass.report.plots.comparison import differences, errors
 
         record = self._record
-        return {"errors": lambda: errors(record), "differences": lambda: differences(record)}
+        return {
+            "errors": lambda: errors(record),
+            "differences": lambda: differences(record),
+            "decision": lambda: decision(self._net_benefits(), interval_name(record)),
+        }
+
+    def _reported_plots(self) -> list[str]:
+        has_risks = all(m.refitter.gives == Needs.PROBABILITIES for m in self._members.values())
+        applies = {"decision": has_risks and len(self._record["classes"]) == 2}
+        return [kind for kind in self._plots() if applies.get(kind, True)]
 
     def _rows(self) -> list[dict[str, Any]]:
         return list(self._record["table"].values())

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from misclass._arrays import ratio
 from misclass._errors import DataError, require_choice
 from misclass._spelling import option
-from misclass.analysis.model_drawings import classes_shown, model_drawing
+from misclass.analysis.model_drawings import classes_shown, model_drawing, risks_shown
 from misclass.analysis.result import Plots
 from misclass.estimators.catalogue import ESTIMATORS, asking, evaluate
 from misclass.estimators.evidence import Evidence
@@ -18,19 +19,29 @@ from misclass.estimators.measures.curves import Curves
 from misclass.estimators.percentiles import replicates
 from misclass.estimators.selection import selection_shares
 from misclass.report.blocks import Record
+from misclass.report.phrases import interval_name
 from misclass.report.plots import assessment as plots
+from misclass.report.plots import clinical
 from misclass.report.plots import curves as curve_plots
 from misclass.report.plots.canvas import Drawing
 from misclass.rules.scores import Needs, best_class
 
 
 def assessment_plots(
-    evidence: Evidence, record: Callable[[], Record], estimator: str | None
+    evidence: Evidence,
+    record: Callable[[], Record],
+    estimator: str | None,
+    net_benefit: Callable[[], pd.DataFrame],
+    stability: Callable[[], pd.DataFrame],
 ) -> Plots:
     """In a report's order. With an `estimator`, the plot of the bootstrap is of its replicates."""
     return {
         "roc": lambda: _roc(evidence, record()),
         "calibration": lambda: _calibration(evidence, record()),
+        "decision": lambda: clinical.decision(
+            {"corrected": net_benefit()}, interval_name(record())
+        ),
+        "stability": lambda: _stability(stability(), record()),
         "cutoff": lambda: _cutoff(evidence, record()),
         "scores": lambda: _scores(evidence, record()),
         "discriminants": lambda: model_drawing(
@@ -47,25 +58,26 @@ def assessment_plots(
     }
 
 
-def _weight(curves: Curves, record: Record) -> float:
-    area = record["measures"].get("auc", {}).get("estimate")
-    return 1.0 if area is None else curves.weight(area)
-
-
 def _roc(evidence: Evidence, record: Record) -> Drawing:
     with asking(evidence, "The ROC curve"):
         curves = Curves(evidence, Needs.RANKS)
-    weight, shown = _weight(curves, record), classes_shown(record)
-    return curve_plots.roc(record, {name: curves.roc(k, weight) for name, k in shown.items()})
+    return curve_plots.roc(
+        record, {name: curves.roc(k) for name, k in classes_shown(record).items()}
+    )
 
 
 def _calibration(evidence: Evidence, record: Record) -> Drawing:
     with asking(evidence, "The calibration curve"):
         curves, shown = Curves(evidence, Needs.PROBABILITIES), classes_shown(record)
-    scores = on_sample(evidence, Needs.PROBABILITIES).scores
-    marks = np.unique([scores.probability(k).round(3) for k in shown.values()])
-    lines = {name: curves.calibration(k) for name, k in shown.items()}
-    return curve_plots.calibration(record, lines, marks)
+    lines = {name: curves.calibration(k, record["confidence_level"]) for name, k in shown.items()}
+    return curve_plots.calibration(
+        record, lines, *risks_shown(on_sample(evidence, Needs.PROBABILITIES), shown)
+    )
+
+
+def _stability(table: pd.DataFrame, record: Record) -> Drawing:
+    whose = f"'{record['positive']}'" if len(record["classes"]) == 2 else "its predicted class"
+    return clinical.stability(table, whose, record["confidence_level"])
 
 
 def _cutoff(evidence: Evidence, record: Record) -> Drawing:
@@ -76,9 +88,7 @@ def _cutoff(evidence: Evidence, record: Record) -> Drawing:
     used = None
     if cut := record["rule"].get("threshold"):
         used = cut["value"] if cut["positive"] == record["classes"][k] else 1 - cut["value"]
-    return curve_plots.cutoff(
-        record["classes"][k], *curves.cutoff(k, _weight(curves, record)), used
-    )
+    return curve_plots.cutoff(record["classes"][k], *curves.cutoff(k), used)
 
 
 def _selection(evidence: Evidence, record: Record) -> Drawing:

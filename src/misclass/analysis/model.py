@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from misclass._errors import DataError, warn
+from misclass._errors import NoSuchTable, warn
 from misclass.analysis.choice import adapt_to_rule
 from misclass.analysis.coding import samples_for
 from misclass.analysis.new_rows import NewRows
@@ -32,10 +32,6 @@ from misclass.theory.checks import proportion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-class NoSuchTable(DataError, AttributeError):
-    """It is an `AttributeError` too, so that `hasattr` tells which tables a rule has."""
 
 
 def _table(name: str, doc: str) -> Any:
@@ -157,6 +153,7 @@ class Model(Result):
         labels: Any = None,
         *,
         groups: Any = None,
+        by: Any = None,
         measures: Any = None,
         positive: Any = None,
         costs: Any = None,
@@ -171,8 +168,8 @@ class Model(Result):
             A level that the training rows lacked is taken as missing, with a warning.
         labels : column name, or a class for each row, optional
             By default, what gave the training rows theirs.
-        groups, measures, costs, confidence_level
-            As for `assess`.
+        groups, by, measures, costs, confidence_level
+            As for `assess`. For two classes the usual measures include "observed_expected".
         positive : class label, optional
             By default the one that the model was made with, or else the second class.
         prevalence : "equal", sequence or mapping, optional
@@ -187,7 +184,8 @@ class Model(Result):
         Wilson (1927), "Probable inference, the law of succession, and statistical inference".
         """
         level = proportion("confidence_level", confidence_level)
-        return validate(self._stored, data, labels, groups, Options.among(locals(), rng=0), level)
+        options = Options.among(locals(), rng=0)
+        return validate(self._stored, data, labels, groups, by, options, level)
 
     def save(self, path: AnyPath) -> None:
         """Write the coding and the parameters as JSON, for `load`. The file is whole or unchanged.

@@ -13,7 +13,8 @@ from misclass.estimators.catalogue import refusing
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.measure_values import require_output
 from misclass.estimators.measures import curves
-from misclass.measures.measure import Outcomes
+from misclass.estimators.measures.fixed_rule import FixedRule
+from misclass.measures.measure import Outcomes, every_row
 from misclass.report.blocks import Record
 from misclass.report.plots import curves as curve_plots
 from misclass.report.plots import effects
@@ -24,7 +25,7 @@ from misclass.rules.gaussian.posteriors import discriminant_space
 from misclass.rules.refitter import Refitter
 from misclass.rules.scores import Needs
 
-_GRID = 300
+_GRID, _REDRAWS = 300, 256
 
 
 def rows_to_draw(new: NewRows, data: Any, labels: Any) -> tuple[Any, Ints | None]:
@@ -106,33 +107,35 @@ def classes_shown(record: Record) -> dict[Any, int]:
     return {label: k for k, label in enumerate(classes) if positive in (None, label)}
 
 
-def _tested(
-    record: Record, fit: Outcomes, needs: Needs, gives: Needs
-) -> tuple[dict[Any, int], Floats]:
-    """The classes to draw with their numbers, and each row's weight."""
+def risks_shown(fit: Outcomes, shown: dict[Any, int]) -> tuple[Floats, Floats]:
+    """The probabilities of those classes, for the rows that are in them and for the rest."""
+    risks = np.hstack([fit.scores.probability(k) for k in shown.values()])
+    in_class = fit.labels[:, None] == list(shown.values())
+    return risks[in_class], risks[~in_class]
+
+
+def _tested(record: Record, rule: FixedRule, needs: Needs) -> dict[Any, int]:
+    """The classes to draw, with their numbers."""
     with refusing("The curve"):
-        require_output(needs, gives)
+        rule.require(needs)
         if not all(record["class_sizes"]):
             raise NotApplicable("needs rows of every class.")
-    return classes_shown(record), fit.class_weights[0, fit.labels, 0]
+    return classes_shown(record)
 
 
-def tested_roc(record: Record, fit: Outcomes, gives: Needs) -> Drawing:
-    (shown, weights), x = _tested(record, fit, Needs.RANKS, gives), curves.FINE_GRID
+def tested_roc(record: Record, rule: FixedRule) -> Drawing:
+    shown, fit, x = _tested(record, rule, Needs.RANKS), rule.fit, curves.FINE_GRID
     lines = {
-        name: (x, curves.roc_of(fit.scores.of_class(k)[:, 0], fit.labels == k, weights, x))
+        name: (x, curves.roc_of(fit.scores.of_class(k)[:, 0], fit.labels == k, every_row(fit), x))
         for name, k in shown.items()
     }
     return curve_plots.roc(record, lines)._replace(caption="The ROC curve on the test rows.")
 
 
-def tested_calibration(record: Record, fit: Outcomes, gives: Needs) -> Drawing:
-    shown, weights = _tested(record, fit, Needs.PROBABILITIES, gives)
-    probabilities = {k: fit.scores.probability(k).T for k in shown.values()}
-    lines = {
-        name: curves.calibration_of([probabilities[k]], fit.labels == k, weights)
-        for name, k in shown.items()
-    }
-    marks = np.unique(np.round(list(probabilities.values()), 3))
-    caption = "The smoothed share of test rows in the class, against the rule's probability for it."
-    return curve_plots.calibration(record, lines, marks)._replace(caption=caption)
+def tested_calibration(record: Record, rule: FixedRule) -> Drawing:
+    shown, fit, lines = _tested(record, rule, Needs.PROBABILITIES), rule.fit, {}
+    for name, k in shown.items():
+        x, noise = curves.risks_spanned(fit, k), (rule.plan(_REDRAWS), rule.level, rule.allowance())
+        curve = curves.calibration_of(fit, k, x)
+        lines[name] = (x, curve), curves.band_of(fit, k, x, curve, *noise)
+    return curve_plots.calibration(record, lines, *risks_shown(fit, shown))

@@ -1,6 +1,6 @@
 """Check the options that `assess`, `error_rate` and `compare` share, and gather the evidence."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from misclass._arrays import Floats
+from misclass._arrays import Floats, Ints
 from misclass._errors import DataError, listed, require_choice, require_flag, whole_number
 from misclass._spelling import option
 from misclass.data.limits import MAX_RESAMPLES
@@ -72,7 +72,7 @@ class Options:
         self.engine = Engine(self.n_jobs, self.progress)
         self.seed = settle_seed(self.rng)
 
-    def evidence(self, rule: Any, sample: Sample) -> Evidence:
+    def evidence(self, rule: Any, sample: Sample, subgroups: Sequence[Ints] = ()) -> Evidence:
         """Fit the rule. Its notes, and the sample's, are left for the caller to warn of."""
         counts = None if self.plan is None else check_counts(self.plan, sample)
         if self.positive is not None:
@@ -94,6 +94,7 @@ class Options:
             chosen_measures(self.measures, sample, estimand),
             estimand.positive,
             estimand.costs,
+            subgroups,
         )
         evidence = Evidence(refitter, settings, estimand.prevalence, priors)
         evidence.notes += [*sample.notes, *refitter.notes]

@@ -21,9 +21,12 @@ from misclass.estimators.selection import selection_shares
 from misclass.measures.catalogue import named_positive
 from misclass.measures.measure import Measure
 from misclass.rules.refitter import Refitter
+from misclass.rules.scores import Needs
+from misclass.theory.development import development_size
 
 FORMAT = 1
 """Keys may be added within a version, but none is removed or changes its meaning."""
+_AUC_TO_PLAN_BY, _USUAL_AUC = (0.6, 0.95), 0.75
 
 
 def plain(value: Any) -> Any:
@@ -174,6 +177,7 @@ def assessment_record(
         "estimate_by_pattern": estimate.errors[scopes.patterns],
         "rule": rule_record(evidence.refitter, reason),
         "measures": _measures_record(evidence, headline, published if by_estimator else ()),
+        "gives_probabilities": evidence.refitter.gives == Needs.PROBABILITIES,
         "n_failed": n_failed,
         "widened": False,  # Earlier releases gave selection an allowance of its own.
         "n_separated": events.get("separated", 0),
@@ -196,4 +200,17 @@ def assessment_record(
         },
         "notes": notes,
     }
-    return plain(record)
+    return plain(record | {"development_size": _development_size(evidence.sample, record)})
+
+
+def _development_size(sample: Sample, record: dict[str, Any]) -> dict[str, Any] | None:
+    """For a logistic rule, the rows that its candidate terms call for at its estimated AUC."""
+    rule = record["rule"]
+    auc = record["measures"].get("auc", {}).get("estimate", np.nan)
+    count = len(sample.columns) if "selection" in rule else rule.get("n_parameters")
+    if "logistic" not in rule or len(sample.classes) > 2 or not count:
+        return None
+    share = sample.sizes.min() / len(sample.y)
+    # An estimate near ½ or 1 says too little of the true AUC to plan by.
+    auc = float(np.clip(auc, *_AUC_TO_PLAN_BY)) if np.isfinite(auc) else _USUAL_AUC
+    return {"n_parameters": count, "auc": auc, **development_size(count, share, auc=auc)._asdict()}

@@ -132,6 +132,8 @@ def simulate(
     folder = None if checkpoint is None else Checkpoint(checkpoint)
     if rng is None and folder is not None and folder.seed is not None:
         options.seed = folder.seed
+    if folder is not None:
+        options.measures = folder.as_begun(options.measures)
     protocol = Protocol(options, names, wanted, tuple(dict.fromkeys(levels)) if measured else ())
     estimands = [_estimand(protocol, scenario) for scenario in scenarios]
     settings = plain(

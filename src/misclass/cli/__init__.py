@@ -15,10 +15,12 @@ import typer
 
 import misclass
 from misclass.cli.assess import assess
+from misclass.cli.assess_predictions import assess_predictions
 from misclass.cli.check_r import check_r
 from misclass.cli.command import command
 from misclass.cli.compare import compare
 from misclass.cli.console import output_failure, reporting, show, tell
+from misclass.cli.development_size import development_size
 from misclass.cli.model import predict, validate
 from misclass.cli.simulate import simulate
 
@@ -33,6 +35,8 @@ app.command("assess")(command(assess))
 app.command("compare")(command(compare))
 app.command("predict")(command(predict))
 app.command("test")(command(validate))
+app.command("assess-predictions")(command(assess_predictions))
+app.command("development-size")(command(development_size))
 app.command("simulate")(command(simulate))
 app.command("check-r")(command(check_r))
 

@@ -8,11 +8,12 @@ from typer import Option
 import misclass
 from misclass._errors import DataError
 from misclass.cli.console import deliver
-from misclass.cli.options import Json, Measures, Measuring, Resampling
+from misclass.cli.options import By, Json, Measures, Measuring, Resampling
 from misclass.cli.prediction import Prediction
 from misclass.cli.report import Report
 from misclass.cli.rule import RuleOptions
 from misclass.cli.source import Source
+from misclass.cli.tables import Decisions, writing
 from misclass.cli.values import classes_in, name_list
 
 
@@ -23,6 +24,8 @@ def assess(
     resampling: Resampling,
     prediction: Prediction,
     report: Report,
+    decisions: Decisions,
+    by: By = None,
     measures: Measures = None,
     estimators: Annotated[
         str | None, Option(metavar="NAMES", help="The rows of the table, as loo,632+ or all.")
@@ -31,6 +34,9 @@ def assess(
     repeats: Annotated[int | None, Option(metavar="N", help="For kfold and convex_cv.")] = None,
     save: Annotated[
         str | None, Option(metavar="FILE", help="Write the fitted rule, for predict and test.")
+    ] = None,
+    stability: Annotated[
+        str | None, Option(metavar="OUT.csv", help="Write how each row's risk varies over refits.")
     ] = None,
     json: Json = False,
 ) -> None:
@@ -44,11 +50,8 @@ def assess(
     """
     if json and prediction.is_printed:
         raise DataError("--json and the classified rows cannot both be printed. Add --output FILE.")
-    report.check([*source.inputs, *prediction.inputs], prediction.output)
-    if save is not None:
-        _require_own_file(
-            save, [*source.inputs, *prediction.inputs], [prediction.output, report.report]
-        )
+    inputs = [*source.inputs, *prediction.inputs]
+    decisions.check(inputs, report, stability, output=prediction.output, save=save)
     new = prediction.read(source)
     table, target = source.load(reads_another=new is not None)
     rule, reason = rule_options.build(table, target, source.groups)
@@ -59,6 +62,7 @@ def assess(
         target,
         rule=rule,
         groups=source.groups,
+        by=by,
         estimators=name_list(estimators),
         measures=name_list(measures),
         **measuring.arguments(classes_in(table, target)),
@@ -68,17 +72,10 @@ def assess(
     )
     if reason:
         result = replace(result, _reason=reason)
-    writes = [lambda: report.write(result)]
+    writes = [lambda: report.write(result), *decisions.writes(result)]
+    writes += writing(stability, lambda: result._numbered_stability)
     if save is not None:
         writes.append(lambda: result.model.save(save))
     if new is not None:
         writes.append(lambda: prediction.write(result, new, source, may_print=not json))
     deliver(result, json, *writes, quiet=prediction.is_printed)
-
-
-def _require_own_file(path: str, inputs: list[str], outputs: list[str | None]) -> None:
-    from misclass.data.writing import require_writable
-
-    target = require_writable(path, inputs=inputs)
-    if any(other is not None and require_writable(other) == target for other in outputs):
-        raise DataError("--save names the same file as another output. Give each its own.")

@@ -12,6 +12,7 @@ from misclass.cli.options import Json, Measuring, Resampling
 from misclass.cli.report import Report
 from misclass.cli.rule import Priors, RuleOptions
 from misclass.cli.source import Source
+from misclass.cli.tables import Decisions
 from misclass.cli.values import classes_in, shares
 
 
@@ -20,6 +21,7 @@ def compare(
     measuring: Measuring,
     resampling: Resampling,
     report: Report,
+    decisions: Decisions,
     rule: Annotated[
         list[str] | None,
         Option(
@@ -40,7 +42,7 @@ def compare(
     misclass compare trial.csv --target outcome --rule lda --rule qda:shrinkage=0.2
     misclass compare trial.csv --target outcome --formula age --formula 'age + marker'
     """
-    report.check(source.inputs)
+    decisions.check(source.inputs, report)
     table, target = source.load()
     formulas, rules = source.formulas() if len(source.formula or ()) > 1 else {}, rule or []
     chosen: dict[str, Any]
@@ -61,7 +63,7 @@ def compare(
         **measuring.arguments(classes_in(table, target)),
         **resampling.arguments(table, target),
     )
-    deliver(result, json, lambda: report.write(result))
+    deliver(result, json, lambda: report.write(result), *decisions.writes(result))
 
 
 def _named(rules: list[str], formulas: list[str]) -> dict[str, str]:

@@ -6,10 +6,11 @@ from typer import Argument, Option
 
 import misclass
 from misclass.cli.console import deliver
-from misclass.cli.options import Json, Level, Measures, Measuring, Prevalence
+from misclass.cli.options import By, Json, Level, Measures, Measuring, Prevalence
 from misclass.cli.prediction import Output, require_output, write_classified
 from misclass.cli.report import Report
 from misclass.cli.source import Reading
+from misclass.cli.tables import Decisions
 from misclass.cli.values import name_list, shares
 
 SavedModel = Annotated[str, Argument(metavar="MODEL", help="A file that --save wrote.")]
@@ -36,6 +37,7 @@ def validate(
     reading: Reading,
     measuring: Measuring,
     report: Report,
+    decisions: Decisions,
     target: Annotated[
         str | None,
         Option(metavar="COLUMN", help="The column of classes. Default: the training rows'."),
@@ -44,6 +46,7 @@ def validate(
         str | None,
         Option(metavar="COLUMN", help="The subject, site or batch, if it has several rows."),
     ] = None,
+    by: By = None,
     measures: Measures = None,
     prevalence: Prevalence = None,
     confidence_level: Level = 0.95,
@@ -54,16 +57,17 @@ def validate(
     \b
     misclass test rule.json other-hospital.xlsx --report validation.html
     """
-    report.check([model, file, *filter(None, [reading.catalog])])
+    decisions.check([model, file, *filter(None, [reading.catalog])], report)
     loaded, table = misclass.load(model), reading.read(file)
     classes = loaded.to_dict()["classes"]
     result = loaded.test(
         table,
         target,
         groups=groups,
+        by=by,
         measures=name_list(measures),
         prevalence=shares("--prevalence", prevalence, lambda: classes),
         confidence_level=confidence_level,
         **measuring.arguments(lambda: classes),
     )
-    deliver(result, json, lambda: report.write(result))
+    deliver(result, json, lambda: report.write(result), *decisions.writes(result))

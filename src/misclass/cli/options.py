@@ -22,6 +22,10 @@ Prevalence = Annotated[
         help="The classes' weights in every measure: sample, or as for --priors.",
     ),
 ]
+By = Annotated[
+    str | None,
+    Option(metavar="COLUMN", help="Subgroups or centres, to measure each and pool them."),
+]
 Level = Annotated[float, Option(metavar="X", help="That of the intervals.")]
 Measures = Annotated[
     str | None, Option(metavar="NAMES", help="Those beside the error, as auc,brier,kappa or all.")

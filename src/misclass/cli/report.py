@@ -29,16 +29,14 @@ class Report:
         ),
     ] = None
 
-    def check(self, inputs: Sequence[Any], output: Any = None) -> None:
+    def check(self, inputs: Sequence[Any]) -> None:
         """Refuse before the work what could not be written after it."""
         from misclass.data.writing import require_writable
 
         if self.report is None:
             require_standard_output()
             return
-        target = require_writable(self.report, inputs=inputs)
-        if output is not None and target == require_writable(output):
-            raise DataError("--report and --output name the same file. Give each its own.")
+        require_writable(self.report, inputs=inputs)
         if Path(self.report).suffix.lower() not in _EXPORTS:
             raise DataError(
                 f"Cannot write a '{Path(self.report).suffix}' report. "

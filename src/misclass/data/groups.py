@@ -1,18 +1,65 @@
-"""Which rows are of one subject, site or batch."""
+"""Which rows are of one subject, site or batch, and which of one subgroup."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from misclass._arrays import Ints
 from misclass._errors import DataError
-from misclass._spelling import literal
+from misclass._spelling import literal, option
+from misclass._words import counted
 from misclass.data.cells import MISSING_MARKS, Categories, categories_of, spelling
-from misclass.data.labels import given_labels
+from misclass.data.labels import given_labels, require_same_index
 from misclass.data.roles import names_subjects
-from misclass.data.table import Table
+from misclass.data.table import Table, as_table
 from misclass.theory.checks import argument_name
+
+_MANY_LEVELS = 20
+
+
+class Levels(NamedTuple):
+    """The subgroups or centres that `by` names."""
+
+    name: str | None
+    labels: list[Any]
+    rows: list[Ints]
+    """Each level's, as places in the sample."""
+    notes: list[str]
+
+
+def read_levels(data: Any, by: Any, rows: Ints) -> Levels | None:
+    """`rows` are the sample's places in the table."""
+    if by is None:
+        return None
+    require_same_index(data, by, "by")
+    column, name, _ = _read_column(as_table(data), by, "level")
+    column = column.take(rows)
+    column = column.reordered([k for k, x in enumerate(column.levels) if x not in MISSING_MARKS])
+    count, what = len(column.levels), f"'{name}'" if name else option("by")
+    if not count or count > max(_MANY_LEVELS, len(rows) / 3):
+        raise DataError(
+            f"{what} has {count:,} different values in {len(rows):,} rows, so they are not "
+            "subgroups. Cut a measurement into a few bands first."
+        )
+    lacking = int(np.count_nonzero(column.codes < 0))
+    note = f"{what} is missing in {counted(lacking, 'row')}, which count overall but in no level."
+    by_level: list[Ints] = [np.flatnonzero(column.codes == k) for k in range(count)]
+    return Levels(name, column.levels, by_level, [note] * bool(lacking))
+
+
+def _read_column(table: Table, given: Any, noun: str) -> tuple[Categories, Any, tuple[int, ...]]:
+    """The values, their name, and the table's columns that hold them."""
+    if table.find(given) is None and isinstance(given, str) and given in table.index.names:
+        given = table.index.get_level_values(given)
+    if table.find(given) is not None or not pd.api.types.is_list_like(given):
+        position = table.require(given)
+        return categories_of(table, position), table.titles[position], (position,)
+    if isinstance(given, list | tuple) and len(given) < min(len(table), len(table.names)):
+        _refuse_several_names(table, given)
+    labels, name = given_labels(given, table, noun)
+    columns = tuple(p for p in range(len(table.names)) if _holds(table, p, labels, name))
+    return labels, name, columns
 
 
 def read_groups(table: Table, groups: Any, rows: Ints) -> tuple[Ints, str | None, tuple[int, ...]]:
@@ -20,17 +67,7 @@ def read_groups(table: Table, groups: Any, rows: Ints) -> tuple[Ints, str | None
 
     `groups` is a column name or a value for each row. Each of the `rows` must have a group.
     """
-    if table.find(groups) is None and isinstance(groups, str) and groups in table.index.names:
-        groups = table.index.get_level_values(groups)
-    if table.find(groups) is not None or not pd.api.types.is_list_like(groups):
-        position = table.require(groups)
-        labels, name = categories_of(table, position), table.titles[position]
-        columns: tuple[int, ...] = (position,)
-    else:
-        if isinstance(groups, list | tuple) and len(groups) < min(len(table), len(table.names)):
-            _refuse_several_names(table, groups)
-        labels, name = given_labels(groups, table, "group label")
-        columns = tuple(p for p in range(len(table.names)) if _holds(table, p, labels, name))
+    labels, name, columns = _read_column(table, groups, "group label")
     marks = [k for k, level in enumerate(labels.levels) if level in MISSING_MARKS]
     lacking = rows[np.isin(labels.codes[rows], [-1, *marks])]
     if len(lacking):

@@ -87,7 +87,7 @@ def labelled_sample(
     ]
     if classes.dtype == object:
         notes += doubts_about_classes(ordered, asked.title)
-    if asked.groups is None:
+    if asked.groups is None and sources:
         notes += duplicate_rows(X, sources)
     dropped = {**asked.dropped, "with no predictor observed": len(asked.rows) - len(rows)}
     return Sample(
@@ -105,6 +105,7 @@ def labelled_sample(
         notes=tuple(notes),
         group_labels=None if asked.groups is None else asked.groups[rows],
         group_name=asked.group_name,
+        index=asked.whole.index if asked.whole.named else None,
     )
 
 

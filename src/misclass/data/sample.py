@@ -65,6 +65,8 @@ class Sample:
     group_labels: Ints | None = None
     """A number for each row's subject, site or batch, if the user named any."""
     group_name: str | None = None
+    index: pd.Index | None = None
+    """That of the user's whole table, if it had one."""
     raw: Any = None
     """The user's own columns, a DataFrame or an array, if the rule gets those and not X. In X a
     column of anything but numbers is then numbered by its distinct values."""
@@ -84,6 +86,10 @@ class Sample:
     def inputs(self) -> Any:
         """The rows as the rule takes them."""
         return self.X if self.raw is None else self.raw
+
+    @property
+    def row_names(self) -> pd.Index:
+        return pd.Index(self.rows) if self.index is None else self.index[self.rows]
 
     @cached_property
     def groups(self) -> Ints | None:
@@ -150,9 +156,12 @@ class Sample:
         columns = tuple(self.columns[j] for j in np.flatnonzero(wanted))
         return replace(self, X=self.X.compress(wanted, axis=1), columns=columns, coder=coder)
 
+    def ungrouped(self) -> "Sample":
+        return replace(self, group_labels=None)
+
     def without_rows(self) -> "Sample":
         """Its classes, columns and coding. Notes may quote values, so they go too."""
-        return replace(self.take(np.zeros(0, np.intp)), group_labels=None, notes=())
+        return replace(self.take(np.zeros(0, np.intp)), group_labels=None, notes=(), index=None)
 
     def take(self, rows: Ints) -> "Sample":
         """These rows, which may repeat."""

@@ -104,7 +104,7 @@ def _restored_expression(state: dict[str, Any], table: Table) -> Variable:
         expression = parse_variable(state["formula"], table)
         assert isinstance(expression, Expression)
         for learnt, saved in zip(expression.learnt, state["learnt"], strict=True):
-            learnt |= {name: np.array(numbers, float).tolist() for name, numbers in saved.items()}
+            learnt |= {name: _numbers(numbers) for name, numbers in saved.items()}
         for source, levels in state.get("orders", {}).items():
             expression.orders[int(source)] = list(map(str, levels))
         # A row with no values meets every function, and so shows any that is not ours.
@@ -112,3 +112,9 @@ def _restored_expression(state: dict[str, Any], table: Table) -> Variable:
     except DataError as error:
         raise DataError(f"its formula is not one that misclass writes. {error}") from None
     return expression
+
+
+def _numbers(saved: Any) -> Any:
+    """Anything else raises `ValueError`. Whole numbers stay whole, so a file is saved as it was."""
+    numbers = np.array(saved)
+    return (numbers if numbers.dtype.kind == "i" else numbers.astype(float)).tolist()

@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from misclass._arrays import Floats
+from misclass._arrays import Floats, Ints
 from misclass.engine.tally import BatchTally, Measuring, Tally, tally_batch
 from misclass.engine.workers import Engine
 from misclass.plans.plan import Batch, Plan
 from misclass.rules.refitter import Refitter
-from misclass.rules.scores import Needs
+from misclass.rules.scores import Needs, Scores
 
 Result = TypeVar("Result")
 
@@ -41,6 +41,7 @@ class Pass:
     keep_priors: bool = False
     class_weights: Floats | None = None
     """If given, the rows' influences on the out-of-bag error are found too."""
+    keeps_scores: bool = False
 
     def over(self, plan: Plan, engine: Engine, label: str) -> Tally:
         return Tally.of(run_plan(self, plan, [self.refitter], engine, label), plan.balanced)
@@ -49,5 +50,13 @@ class Pass:
         counts = batch.counts()
         needs = Needs.CLASSES if self.measuring is None else self.measuring.needs
         scores = self.refitter.refit(counts, batch.seed, self.keep_priors, needs)
+        return self._tally(counts, scores)._replace(scores=scores if self.keeps_scores else None)
+
+    def replayed(self, plan: Plan, scores: Sequence[Scores]) -> Tally:
+        """With no refit, from the scores that an earlier pass over the same plan kept."""
+        batches = zip(plan.batches(), scores, strict=True)
+        return Tally.of((self._tally(b.counts(), kept) for b, kept in batches), plan.balanced)
+
+    def _tally(self, counts: Ints, scores: Scores) -> BatchTally:
         y, n_classes = self.refitter.sample.y, len(self.refitter.sample.classes)
         return tally_batch(counts, scores, y, n_classes, self.measuring, self.class_weights)

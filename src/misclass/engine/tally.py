@@ -52,6 +52,7 @@ class BatchTally(NamedTuple):
     events: dict[str, Ints]
     tuned: dict[str, Any]
     subgroups: Sequence["BatchTally"]
+    scores: Scores | None = None
 
 
 class Measuring(NamedTuple):
@@ -81,7 +82,7 @@ class Measuring(NamedTuple):
         values = {}
         for measure in self.measures:
             if self.folds:
-                wanted = (EVERY_ROW,) if measure.of_log_odds else (LEFT_OUT, EVERY_ROW)
+                wanted = (EVERY_ROW,) if measure.never_by_fold else (LEFT_OUT, EVERY_ROW)
                 outcomes = outcomes.only(*wanted)
             usable = scores.scored if measure.needs else scores.valid
             values[measure.name] = np.where(usable, measure.compute(outcomes), np.nan)
@@ -184,6 +185,7 @@ class Totals:
         self._held_out: list[Floats] = []
         self._events: dict[str, Ints] = {}
         self._tuned: list[dict[str, Any]] = []
+        self._scores: list[Scores] = []
         self._ceiling, self._reason = 0, ""
 
     def add(self, batch: BatchTally) -> None:
@@ -210,6 +212,7 @@ class Totals:
         self._by_class.append(batch.by_class)
         self._measures.append(batch.measures)
         self._tuned.append(batch.tuned)
+        self._scores += filter(None, [batch.scores])
         self._valid.append(batch.valid)
         self._reason = self._reason or batch.reason
 
@@ -238,6 +241,7 @@ class Totals:
             self._events,
             self._tuned,
             [totals.tally(balanced) for totals in self._subgroups],
+            self._scores,
         )
 
 
@@ -269,6 +273,8 @@ class Tally:
     """The number of resamples in which each of the rule's Boolean extras was true."""
     _tuned: list[dict[str, Any]]
     subgroups: Sequence["Tally"]
+    scores: Sequence[Scores]
+    """Each batch's, if they were asked for."""
 
     @staticmethod
     def of(batches: Iterable[BatchTally], balanced: bool) -> "Tally":

@@ -1,7 +1,7 @@
 """A fitted rule and its refits, each gathered once and only when an estimator asks for it."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
@@ -22,10 +22,13 @@ from misclass.plans.plan import Batch, Plan
 from misclass.plans.scheme import Scheme
 from misclass.rules.gaussian.recipe import Fits
 from misclass.rules.refitter import Cause, Refitter
+from misclass.rules.scores import Needs, Scores
 
 Result = TypeVar("Result")
 
 _FAILURES_TO_WARN, _FAILURES_TO_REFUSE = 0.01, 0.5
+_MOST_SCORES_KEPT = 2**23
+_BOOTSTRAP = "the usual bootstrap"
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +74,16 @@ class Evidence:
         self.failure = ""
         """The first of the notes that tell of lost resamples."""
         self._kept: dict[Hashable, Any] = {}
+        self._scores: dict[str, Sequence[Scores]] = {}
+        """Those of a slow rule's refits, by plan, so that other measures need not repeat them."""
         self._n_warned = 0
+
+    def for_measures(self, measures: tuple[Measure, ...]) -> "Evidence":
+        """The same resamples and refits, from which these are taken instead."""
+        settings = replace(self.settings, measures=measures, subgroups=())
+        other = Evidence(self.refitter, settings, self.estimand.prevalence)
+        other._scheme, other._scores = self._scheme, self._scores
+        return other
 
     def remark(self, note: str) -> None:
         if note not in self.notes:
@@ -144,7 +156,7 @@ class Evidence:
         measuring = self.measuring if usual else None
         if measuring is not None and self.refitter.refits_quickly:
             measuring = measuring.unpooled()  # `resampled` says why.
-        run = partial(self.tally, label="Bootstrap", measuring=measuring)
+        run = partial(self.tally, label="Bootstrap", measuring=measuring, name=_BOOTSTRAP * usual)
         tally = self.once(key, lambda: run(self.checked(self.plan(sampling, balanced))))
         self.n_failed = max(self.n_failed, tally.n_failed)
         self.require_fits(tally.valid, tally.reason, self.plan(sampling, balanced))
@@ -152,13 +164,21 @@ class Evidence:
             self.remark(note)
         return tally
 
+    def bootstrap_scores(self, needs: Needs) -> Iterable[Scores]:
+        """Those of each batch of the usual bootstrap."""
+        job = partial(_refit, self.refitter, needs)
+        return self._scores.get(_BOOTSTRAP) or self.run(job, self.plan(), "Bootstrap")
+
     def folds(self, n_folds: int, n_repeats: int, seed: int) -> Tally:
         def gather() -> Tally:
             plan = self.scheme().folds(n_folds, n_repeats, seed)
             measuring = self.measuring and self.measuring._replace(folds=True)
-            return self.tally(plan, "Cross-validation", measuring=measuring, keep_priors=True)
+            return self.tally(
+                plan, "Cross-validation", measuring=measuring, keep_priors=True, name=name
+            )
 
-        return self.once(("folds", n_folds, n_repeats, seed), gather)
+        name = f"{n_repeats} × {n_folds} folds, seed {seed}"
+        return self.once(name, gather)
 
     def resampled(self, measure: Measure) -> Weightings:
         """Its values in the usual bootstrap.
@@ -196,11 +216,19 @@ class Evidence:
         measuring: Measuring | None = None,
         keep_priors: bool = False,
         influence: bool = False,
+        name: str = "",
     ) -> Tally:
+        """The scores of a plan that has a `name` are kept, if refits are slow and they are few."""
         self.require_rows_to_spare()
         weights = self.scopes.class_weights if influence else None
-        one_pass = Pass(self.refitter, measuring, keep_priors, weights)
-        return one_pass.over(plan, self.settings.engine, label)
+        keeps = bool(name and measuring and measuring.needs) and not self.refitter.refits_quickly
+        keeps &= plan.size * self.sample.y.size * len(self.sample.classes) <= _MOST_SCORES_KEPT
+        one_pass = Pass(self.refitter, measuring, keep_priors, weights, keeps)
+        if kept := self._scores.get(name):
+            return one_pass.replayed(plan, kept)
+        tally = one_pass.over(plan, self.settings.engine, label)
+        self._scores[name] = tally.scores
+        return tally
 
     def require_rows_to_spare(self) -> None:
         sample = self.sample
@@ -275,6 +303,10 @@ class Evidence:
     def left_out_classes(self) -> Ints:
         """Each row's class under the rule fitted without it, or without its group."""
         return self.omissions(partial(_classify_omitted, self.refitter)).astype(np.intp)
+
+
+def _refit(refitter: Refitter, needs: Needs, batch: Batch) -> Scores:
+    return refitter.refit(batch.counts(), batch.seed, needs=needs)
 
 
 def _classify_omitted(refitter: Refitter, batch: Batch) -> tuple[Ints, Ints, Bools, str]:

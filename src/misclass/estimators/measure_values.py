@@ -21,6 +21,10 @@ class IntervalEstimate(NamedTuple):
     note: str = ""
 
 
+def not_computed(reason: NotApplicable) -> IntervalEstimate:
+    return IntervalEstimate(np.nan, np.nan, np.nan, f"Not computed: it {reason}")
+
+
 def require_output(needs: Needs, gives: Needs) -> None:
     if needs > gives:
         raise NotApplicable(f"needs a rule with {_METHODS[needs]}.")

@@ -1,14 +1,14 @@
 """How much a measure would vary over samples, found from its values on rows drawn again."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
 from misclass._arrays import Floats
-from misclass.measures.measure import DRAWN, Measure, Outcomes
+from misclass.measures.measure import DRAWN, Outcomes
 from misclass.plans.plan import Plan
-from misclass.rules.scores import Scores
 
 
 def variance_from_left_out(values: Floats) -> Any:
@@ -31,15 +31,15 @@ def robust_variance(values: Floats) -> float:
     return ((high - low) / 2) ** 2 if np.isfinite([low, high]).all() else np.inf
 
 
-def redrawn(measure: Measure, fits: Outcomes, plan: Plan) -> Floats:
-    """The measure on each of a plan's resamples, with no refit. They take these fits in turn."""
-    by_batch, done, scores = [], 0, fits.scores
+def redrawn(
+    computes: Sequence[Callable[[Outcomes], Floats]], fits: Outcomes, plan: Plan
+) -> list[Floats]:
+    """Each measure on each of a plan's resamples, with no refit. They take these fits in turn."""
+    by_batch, done = [], 0
     for batch in plan.batches():
         counts = np.ascontiguousarray(batch.counts())
-        turn = (done + np.arange(counts.shape[1])) % len(scores.status)
-        values = None if scores.values is None else scores.values.take(turn, axis=2)
-        in_turn = Scores(scores.classes.take(turn, axis=1), scores.status[turn], values, scores.tie)
+        in_turn = fits.scores.of_fits((done + np.arange(counts.shape[1])) % len(fits.scores.status))
         outcomes = Outcomes(in_turn, fits.labels, counts, fits.estimand).only(DRAWN)
-        by_batch.append(measure.compute(outcomes)[DRAWN])
+        by_batch.append([compute(outcomes)[DRAWN] for compute in computes])
         done += counts.shape[1]
-    return np.concatenate(by_batch)
+    return [np.concatenate(values) for values in zip(*by_batch, strict=True)]

@@ -19,11 +19,12 @@ class Subgroup(Evidence):
         """For that one of `Settings.subgroups`. Raises `NotApplicable` if its rows are too few."""
         self._whole, self._number, self._rows = whole, number, whole.settings.subgroups[number]
         sample = whole.sample.take(self._rows)
-        if sample.sizes.min() < 2:
-            raise NotApplicable(
-                f"has under two rows of {listed(sample.classes[sample.sizes < 2])}."
-            )
         super().__init__(whole.refitter, whole.settings, whole.estimand.prevalence, sample=sample)
+        sizes = sample.sizes if sample.groups is None else sample.classes_in_groups.sum(axis=0)
+        if sizes.min() < 2:
+            raise NotApplicable(
+                f"has under two {self.unit}s of {listed(sample.classes[sizes < 2])}."
+            )
 
     @cached_property
     def predicted(self) -> Ints:

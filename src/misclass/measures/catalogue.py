@@ -11,7 +11,7 @@ from misclass._arrays import Floats
 from misclass._errors import DataError, listed, require_choice
 from misclass._spelling import option
 from misclass.data.sample import Sample
-from misclass.measures import calibration, confusion, losses
+from misclass.measures import agreement, calibration, confusion, losses
 from misclass.measures.auc import AUC
 from misclass.measures.custom import custom_measure
 from misclass.measures.error import ERROR
@@ -33,8 +33,12 @@ MEASURES = {
         losses.LOG_LOSS,
         calibration.SLOPE,
         calibration.INTERCEPT,
+        agreement.OBSERVED_EXPECTED,
+        agreement.ICI,
     )
 }
+ADDED_LATER = ("observed_expected", "ici")
+"""Released programs may have measures of their own with these names, and checkpoints lack them."""
 _USUAL_FOR_TWO = ("sensitivity", "specificity", "ppv", "npv", "auc", "brier", "calibration_slope")
 _OTHER_NAMES = {
     "accuracy": "'error', which is 1 − accuracy",
@@ -46,7 +50,9 @@ _OTHER_NAMES = {
 _USUAL_FOR_MORE = ("balanced_error", "auc", "brier")
 
 
-def chosen_measures(given: Any, sample: Sample, estimand: Estimand) -> tuple[Measure, ...]:
+def chosen_measures(
+    given: Any, sample: Sample, estimand: Estimand, also_usual: Sequence[str] = ()
+) -> tuple[Measure, ...]:
     """The error comes first, whatever is asked for. A mapping adds to the usual measures."""
     known = dict(MEASURES)
     if estimand.n_classes > 2:
@@ -54,7 +60,8 @@ def chosen_measures(given: Any, sample: Sample, estimand: Estimand) -> tuple[Mea
     if estimand.costs is not None:
         known["cost"] = confusion.expected_cost(estimand.costs)
     if given is None or isinstance(given, Mapping):
-        given = [*(_USUAL_FOR_TWO if estimand.n_classes == 2 else _USUAL_FOR_MORE), given or {}]
+        usual = (*_USUAL_FOR_TWO, *also_usual) if estimand.n_classes == 2 else _USUAL_FOR_MORE
+        given = [*usual, given or {}]
     chosen = {"error": ERROR}
     for item in [given] if isinstance(given, str) or not np.iterable(given) else given:
         if isinstance(item, Mapping):
@@ -64,7 +71,7 @@ def chosen_measures(given: Any, sample: Sample, estimand: Estimand) -> tuple[Mea
         elif callable(item):
             raise DataError("A measure of your own needs a name. Give {'name': function}.")
         elif item == "all":
-            chosen |= known
+            chosen |= {name: measure for name, measure in known.items() if name not in chosen}
         elif item == "cost" and estimand.costs is None:
             raise DataError(
                 f"The measure 'cost' needs {option('costs')}, a table of true × predicted classes."
@@ -91,7 +98,7 @@ def _checked(name: Any, function: Any, sample: Sample, estimand: Estimand) -> Me
             f"measures maps {name!r} to {function!r}. It must map a name to a function "
             "f(labels, probabilities)."
         )
-    if name in (*MEASURES, "cost"):
+    if name in (*MEASURES, "cost") and name not in ADDED_LATER:
         raise DataError(f"'{name}' is one of misclass's own measures. Give yours another name.")
     return custom_measure(name, function, sample.y, estimand)
 

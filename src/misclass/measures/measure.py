@@ -1,10 +1,10 @@
 """What a measure declares about itself, and what it is given."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,13 @@ class Outcomes:
     estimand: Estimand
     wanted: tuple[int, ...] = (DRAWN, LEFT_OUT, EVERY_ROW)
     """A costly measure may give NaN under the other weightings."""
+    _kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    def once(self, key: Hashable, make: Callable[[], Any]) -> Any:
+        """For work that several measures share."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        return self._kept[key]
 
     def only(self, *wanted: int) -> "Outcomes":
         """The same outcomes, with all that has been worked out for them."""
@@ -119,6 +126,8 @@ class Measure:
     """Whether it is the share of those rows that have some outcome."""
     least_variance: Callable[[Outcomes], float] | None = None
     """A variance that theory gives for one fit, where resampling a few rows would show less."""
+    variance_of_fitting: Callable[[Outcomes], float] | None = None
+    """Another such floor, for an error of the fit that its own rows cannot show."""
     of_positive: bool = False
     """Whether it can depend on which class is the positive one."""
     of_prevalence: bool = True
@@ -131,8 +140,15 @@ class Measure:
     """Whether a few rows may give it wildly or with a bias, so that it is taken on pooled folds."""
     of_log_odds: bool = False
     """Whether it goes by the size of the log odds, which one nearly singular fit can make huge."""
+    scale: Literal["log", "square"] | None = None
+    """That on which its interval is made, if its range does not tell."""
     remark: str = ""
     """A sentence for its reader."""
+
+    @property
+    def never_by_fold(self) -> bool:
+        """Whether even the published k-fold estimator must pool each repeat's folds."""
+        return self.of_log_odds or self.scale is not None
 
     def follows_from_errors(self, n_classes: int) -> bool:
         return self.of_table is not None and (self.of_errors or n_classes == 2)

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
+from misclass._words import counted
 from misclass.report.blocks import Record
 from misclass.report.phrases import percentage
 from misclass.report.setting import new_notes
+
+_WELL_SHORT = 2 / 3
 
 
 def cautions(record: Record) -> list[str]:
@@ -24,6 +27,11 @@ def _of_the_figures(record: Record) -> Iterator[str]:
                 f"The rule misses {percentage(error)} of class '{label}'. If those errors matter "
                 "most, give it equal priors, or a Threshold."
             )
+    if (needed := record["development_size"]) and record["n_used"] < _WELL_SHORT * needed["n"]:
+        yield (
+            f"By Riley's criteria, {counted(needed['n_parameters'], 'parameter')} would take "
+            f"{needed['n']:,} rows, and there are {record['n_used']:,}."
+        )
     slope = record["measures"].get("calibration_slope")
     if slope and slope["interval"][1] is not None and slope["interval"][1] < 1:
         yield (

@@ -31,7 +31,12 @@ _WRITERS = {
     ),
     "comparison": _Writer(comparison.title, comparison.summary, methods.of_comparison),
     "model": _Writer(model.title, model.summary, methods.of_model),
-    "validation": _Writer(validation.title, validation.summary, validation.methods),
+    "validation": _Writer(
+        validation.title,
+        validation.summary,
+        validation.methods,
+        checklist=tripod.checklist_of_validation,
+    ),
     "study": _Writer(study.title, study.summary, methods.of_study),
 }
 

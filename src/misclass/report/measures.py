@@ -103,6 +103,19 @@ def methods(record: Record, measures: Mapping[str, Record], cite: Citations) -> 
             f"For the {in_words(names)}, five-fold cross-validation stood in for the bootstrap: "
             "each repeat's predictions were pooled, and resampled for the variance."
         )
+    yield from calibration_methods(measures)
+
+
+def calibration_methods(measures: Mapping[str, Record]) -> Iterator[str]:
+    titles = [row["title"] for row in measures.values()]
+    if (title := "ratio of observed to expected") in titles:
+        yield f"The interval of the {title} is normal on the log scale."
+    if (title := "integrated calibration index") in titles:
+        yield (
+            f"The {title} is the mean distance of the risks from their lowess curve, with a span "
+            "of two thirds and no robust steps; its lower limit is normal on the scale of its "
+            "square."
+        )
 
 
 def findings(record: Record) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from misclass._words import counted, in_words, some
-from misclass.report import measures, rules, study
+from misclass.report import levels, measures, rules, study
 from misclass.report.blocks import Record
 from misclass.report.comparison import rows_with_block, verdict
 from misclass.report.phrases import (
@@ -69,6 +69,7 @@ def of_assessment(record: Record, cite: Citations) -> Iterator[str]:
         f"({interval_name(record)} {percentages(record['interval'])})."
     )
     yield from measures.findings(record)
+    yield from levels.methods(record, cite)
     yield _software(record)
 
 

@@ -13,6 +13,9 @@ SOURCES = {
     "TRIPOD+AI statement. BMJ 385, e078378.",
     "Davison et al. 1986": "Davison, A. C., Hinkley, D. V. and Schechtman, E. (1986). Efficient "
     "bootstrap simulation. Biometrika 73, 555–566.",
+    "Debray et al. 2019": "Debray, T. P. A., Damen, J. A. A. G., Riley, R. D. and others (2019). A "
+    "framework for meta-analysis of prediction model studies with binary and time-to-event "
+    "outcomes. Statistical Methods in Medical Research 28, 2768–2786.",
     "Efron 1983": "Efron, B. (1983). Estimating the error rate of a prediction rule: improvement "
     "on cross-validation. Journal of the American Statistical Association 78, 316–331.",
     "Efron and Tibshirani 1997": "Efron, B. and Tibshirani, R. (1997). Improvements on "

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from misclass._words import in_words
-from misclass.report import measures
+from misclass.report import levels, measures
 from misclass.report.assessment import confusion_table
-from misclass.report.blocks import Block, Facts, Paragraph, Record, Table, filled
+from misclass.report.blocks import Block, Facts, Heading, Paragraph, Record, Table, filled
 from misclass.report.phrases import (
     capitalised,
     class_shares,
@@ -39,6 +39,30 @@ def _finding(record: Record) -> str:
     )
 
 
+def _calibration(record: Record) -> str:
+    """Whether the risks are too high or too low on the whole."""
+    if (
+        record["mean_risk"] is None
+        or (ratio := record["measures"]["observed_expected"])["estimate"] is None
+    ):
+        return ""
+    low, high = ratio["interval"]
+    if low <= 1 and (high is None or high >= 1):
+        return ""
+    share = record["prevalence"][record["classes"].index(record["positive"])]
+    return (
+        f"The risks are too {'low' if low > 1 else 'high'}: they average "
+        f"{percentage(record['mean_risk'])}, and {percentage(share)} of the rows are "
+        f"'{record['positive']}'."
+    )
+
+
+def source(record: Record) -> str:
+    """Where the rule came from, as a clause that follows its description."""
+    sizes = record["training_sizes"]
+    return "with nothing fitted" if sizes is None else f"fitted to {sum(sizes):,} rows"
+
+
 def summary(record: Record) -> list[Block]:
     measured = record["measures"]
     rows = [
@@ -51,10 +75,10 @@ def summary(record: Record) -> list[Block]:
     ]
     remarks = measures.grouped_notes({name: row["note"] for name, row in measured.items()})
     remarks[:0] = filter(None, [measures.costs_sentence(record)])
-    n_training = sum(record["training_sizes"])
-    rule = f"{capitalised(record['rule']['description'])}, fitted to {n_training:,} rows."
+    rule = f"{capitalised(record['rule']['description'])}, {source(record)}."
     return filled(
         Paragraph(f"{_finding(record)} {measures.positive_sentence(record)}".strip(), leading=True),
+        Paragraph(_calibration(record)),
         Table(
             "Each measure on the test rows.",
             ("measure", "estimate", interval_name(record)),
@@ -63,6 +87,8 @@ def summary(record: Record) -> list[Block]:
             remarks,
         ),
         notes(record),
+        *levels.summary(record),
+        Heading("The rule and the rows" if record["by"] else ""),
         *confusion_table(record, "Test rows, with a column for each predicted class."),
         Facts([("Rule", rule), *rows_and_columns(record)]),
     )
@@ -70,9 +96,8 @@ def summary(record: Record) -> list[Block]:
 
 def methods(record: Record, cite: Citations) -> Iterator[str]:
     yield (
-        f"The rule, {record['rule']['description']}, had been fitted to "
-        f"{sum(record['training_sizes']):,} rows. It was applied unchanged to "
-        f"{record['n_used']:,} test rows ({class_sizes(record)})."
+        f"The rule was {record['rule']['description']}, {source(record)}. It was applied unchanged "
+        f"to {record['n_used']:,} test rows ({class_sizes(record)})."
     )
     yield from (f"A further {sentence}" for sentence in left_out_sentences(record))
     estimated = [row for row in record["measures"].values() if row["estimate"] is not None]
@@ -85,6 +110,7 @@ def methods(record: Record, cite: Citations) -> Iterator[str]:
             f"bootstrap resamples of the test {unit}, and a bounded measure has the score interval "
             "of a proportion with that variance."
         )
+    yield from measures.calibration_methods(record["measures"])
     if record["groups"]:
         yield (
             f"The rows came in {groups_phrase(record['groups'])}, so their number was divided by "
@@ -95,4 +121,6 @@ def methods(record: Record, cite: Citations) -> Iterator[str]:
         [measures.positive_sentence(record), measures.costs_sentence(record), _finding(record)],
     )
     yield from measures.findings(record)
+    yield from filter(None, [_calibration(record)])
+    yield from levels.methods(record, cite)
     yield f"We used the Python package misclass {record['version']}."

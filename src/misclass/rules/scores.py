@@ -71,6 +71,12 @@ class Scores:
         values = None if self.values is None else self.values.take(rows, axis=1)
         return replace(self, classes=self.classes[rows], values=values)
 
+    def of_fits(self, fits: Any) -> "Scores":
+        """Without their extras."""
+        values = None if self.values is None else self.values.take(fits, axis=2)
+        classes, unscored = self.classes.take(fits, axis=1), (self.valid & ~self.scored)[fits]
+        return Scores(classes, self.status[fits], values, self.tie, unscored=unscored)
+
     def of_class(self, k: int) -> Floats:
         """One class's `values`, even if it is the first of two."""
         assert self.values is not None

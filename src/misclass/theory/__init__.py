@@ -1,5 +1,6 @@
-"""Error rates of the linear rule under Gaussian populations: numbers in, numbers out."""
+"""Error rates under Gaussian populations, and sample sizes: numbers in, numbers out."""
 
+from misclass.theory.development import development_size
 from misclass.theory.expected import (
     bayes_error,
     expected_error,
@@ -12,6 +13,7 @@ from misclass.theory.parametric import parametric_error
 
 __all__ = [
     "bayes_error",
+    "development_size",
     "expected_error",
     "omission_probability",
     "optimal_error",

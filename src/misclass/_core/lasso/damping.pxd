@@ -19,7 +19,7 @@ cdef inline bint accept_step(Problem* q) noexcept nogil:
     # If no log odds move by 1, the curvature changes too little for the step to do harm.
     if any_lane(above(farthest, splat(1))):
         before = accepted_objective(q) * splat(1 + 1e-13)
-        for halvings in range(MOST_HALVINGS):
+        for halvings in range(MOST_HALVINGS):  # no-cython-lint
             kept = splat(1) - splat(0.5) * above(objective(q), before) * above(farthest, splat(1))
             if not any_lane(splat(1) - kept):
                 break

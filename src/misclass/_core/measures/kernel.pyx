@@ -6,6 +6,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
 from libc.string cimport memcpy, memset
 
 from misclass._core.measures.calibration cimport Rows, coefficient, set_row
+from misclass._core.measures.lowess cimport Points, smooth
 from misclass._core.simd.lanes cimport LANES, choose, lane, load_counts, logistic, splat, vec
 from misclass._core.support.workspace cimport Workspace
 
@@ -258,3 +259,44 @@ def calibrate(
             result = coefficient(rows, fit_slope)
             for number in range(LANES):
                 found[min(group * LANES + number, width - 1)] = lane(result, number)
+
+
+def lowess(
+    const double[::1] x, const double[::1] y, const double[::1] weights, double span,
+    double[::1] fitted,  # OUT
+):
+    """`x` must be sorted and finite, and the `weights` positive."""
+    cdef Py_ssize_t n = x.shape[0]
+    if not n or y.shape[0] != n or weights.shape[0] != n or fitted.shape[0] != n:
+        raise ValueError("the arrays differ in length")
+    with nogil:
+        smooth(Points(n, &x[0], &y[0], &weights[0]), span, &fitted[0])
+
+
+def count_by_cutoff(
+    const double[:, ::1] scores, const uint16_t[:, ::1] counts, const Py_ssize_t[::1] labels,
+    const double[::1] cutoffs,  # In rising order.
+    double[:, :, :, ::1] tallies,  # IN, OUT: resamples × classes × (cut-offs + 1) × weightings
+):
+    """Count each class's rows by the number of cut-offs that their scores reach."""
+    cdef Py_ssize_t n = scores.shape[0], width = scores.shape[1], size = cutoffs.shape[0]
+    if (
+        counts.shape[0] != n or labels.shape[0] != n or counts.shape[1] != width or not size
+        or tallies.shape[0] != width or tallies.shape[2] != size + 1
+        or tallies.shape[3] != N_WEIGHTINGS
+    ):
+        raise ValueError("the arrays to count differ in shape")
+    require_labels(labels, tallies.shape[1])
+    cdef Py_ssize_t i, b, reached, left
+    cdef double* tally
+    with nogil:
+        for i in range(n):
+            for b in range(width):
+                reached, left = 0, size
+                while left > 1:  # A search by halves, with no branch to mispredict.
+                    reached += left // 2 * (scores[i, b] >= cutoffs[reached + left // 2 - 1])
+                    left -= left // 2
+                tally = &tallies[b, labels[i], reached + (scores[i, b] >= cutoffs[reached]), 0]
+                tally[0] += counts[i, b]
+                tally[1] += counts[i, b] == 0
+                tally[2] += 1

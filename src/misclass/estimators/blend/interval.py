@@ -22,18 +22,22 @@ from misclass.measures.measure import Measure
 _MOST_SEPARATED = 0.05  # Of the cross-validation fits.
 _FEW_MISTAKES = 5
 _ANY_NUMBER = (-np.inf, np.inf)
+_SEPARATED = (
+    "Refits separate the classes, so their log odds have no scale, and the sample sets no limits. "
+    "A penalty, such as Firth's, would give some."
+)
 
 
 def with_interval(evidence: Evidence, measure: Measure, level: float) -> IntervalEstimate:
     """Raises `NotApplicable`."""
     blend, note = blend_of(evidence, measure)
     starts, precision = _starts_and_precision(evidence, measure, blend, level)
-    if measure.least_variance is not None:
-        least = measure.least_variance(measure_values.on_sample(evidence, measure.needs))
+    for floor in filter(None, (measure.least_variance, measure.variance_of_fitting)):
+        least = floor(measure_values.on_sample(evidence, measure.needs))
         precision = precision._replace(variance=max(precision.variance, least))
-    low, high = _around(starts, measure.range, precision, level)
     if _is_separated(evidence, measure):
-        low, high = measure.range
+        return IntervalEstimate(blend.estimate, *measure.range, joined(note, _SEPARATED))
+    low, high = _around(starts, measure.range, precision, level, measure.scale)
     doubt = _doubt(evidence, measure, low, high)
     return IntervalEstimate(blend.estimate, low, high, joined(note, doubt))
 
@@ -80,10 +84,14 @@ def _starts_and_precision(
 
 
 def _around(
-    starts: list[float], span: tuple[float, float], precision: Precision, level: float
+    starts: list[float],
+    span: tuple[float, float],
+    precision: Precision,
+    level: float,
+    scale: str | None = None,
 ) -> tuple[float, float]:
-    low = limits(span, min(starts), precision, level)[0]
-    return float(low), float(limits(span, max(starts), precision, level)[1])
+    low = limits(span, min(starts), precision, level, scale)[0]
+    return float(low), float(limits(span, max(starts), precision, level, scale)[1])
 
 
 def _is_separated(evidence: Evidence, measure: Measure) -> bool:
@@ -95,11 +103,6 @@ def _is_separated(evidence: Evidence, measure: Measure) -> bool:
 
 
 def _doubt(evidence: Evidence, measure: Measure, low: float, high: float) -> str:
-    if _is_separated(evidence, measure):
-        return (
-            "Refits separate the classes, so their log odds have no scale, and the sample sets no "
-            "limits. A penalty, such as Firth's, would give some."
-        )
     if (low, high) == measure.range:
         return measure_values.why_unlimited(measure)
     if not measure.pooled:

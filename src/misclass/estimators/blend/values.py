@@ -152,7 +152,9 @@ def _of_folds(evidence: Evidence, measure: Measure) -> tuple[Blend, str]:
         every_row = float(np.median(defined)) if len(defined) else np.nan
     apparent = measure_values.apparent(evidence, measure)
     candidates = Candidates.of_folds(apparent, every_row, held_out)
-    unseen = redrawn(measure, folds.pooled(evidence, tally), folds.redrawing_plan(evidence))
+    (unseen,) = redrawn(
+        [measure.compute], folds.pooled(evidence, tally), folds.redrawing_plan(evidence)
+    )
     optimism = held_out - every_row if np.isfinite(every_row) else 0.0
     return _weighed(evidence, measure, candidates, optimism, unseen, _by_fit(tally, by_fold))
 

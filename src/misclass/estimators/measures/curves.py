@@ -1,21 +1,26 @@
-"""The curves behind the plots of ROC, calibration and cut-off: apparent, and corrected."""
+"""The curves behind the plots of ROC, calibration and cut-off: apparent, and held out."""
 
-from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
-from misclass._arrays import Bools, Floats, ratio
+from misclass._arrays import Bools, Floats
 from misclass.estimators import measure_values
-from misclass.estimators.blend.folds import default_folds, pooled
+from misclass.estimators.blend.folds import default_folds, pooled, redrawing_plan
+from misclass.estimators.design_effect import allowance_for_few_groups
 from misclass.estimators.evidence import Evidence
+from misclass.estimators.limits import Precision, limits
+from misclass.estimators.noise import redrawn
+from misclass.measures.agreement import smoothed
 from misclass.measures.auc import AUC
-from misclass.measures.measure import Outcomes
+from misclass.measures.measure import DRAWN, Outcomes
+from misclass.plans.plan import Plan
 from misclass.rules.scores import Needs
 
 GRID, FINE_GRID = np.linspace(0, 1, 201), np.linspace(0, 1, 1001)
-_MOST_REPEATS, _FEWEST_NEAR = 32, 2
+_MOST_REPEATS = 32
 
 
 class Curve(NamedTuple):
@@ -24,14 +29,18 @@ class Curve(NamedTuple):
     corrected: Floats
 
 
+class Band(NamedTuple):
+    low: Floats
+    high: Floats
+
+
 class Curves:
-    """A rule's apparent and corrected curves, each of one class against the rest."""
+    """A rule's curves on its own rows and on held-out ones, each of one class against the rest."""
 
     def __init__(self, evidence: Evidence, needs: Needs) -> None:
-        self._on_sample = measure_values.on_sample(evidence, needs)
+        self._evidence, self._on_sample = evidence, measure_values.on_sample(evidence, needs)
         if evidence.measuring is None or evidence.measuring.needs == Needs.CLASSES:
-            settings = replace(evidence.settings, measures=(AUC,))
-            evidence = Evidence(evidence.refitter, settings, evidence.estimand.prevalence)
+            evidence = evidence.for_measures((AUC,))
         self._held_out = pooled(evidence, default_folds(evidence))
         self._weights = evidence.scopes.row_weights
         if not self._on_sample.scores.scored[0]:
@@ -41,43 +50,63 @@ class Curves:
         """Repeats × rows of scores: the rule's on its own rows, and those of cross-validation."""
         return _by_repeat(self._on_sample, k), _by_repeat(self._held_out, k)
 
-    def weight(self, area: float) -> float:
-        """The weight on cross-validation that would bring the apparent AUC to this `area`."""
-        apparent, held = (AUC.compute(fit)[0].mean() for fit in (self._on_sample, self._held_out))
-        return float(np.clip((apparent - area) / (apparent - held), 0, 1)) if apparent > held else 1
-
-    def roc(self, k: int, weight: float) -> Curve:
+    def roc(self, k: int) -> Curve:
         """Sensitivity against 1 − specificity."""
         positive, x = self._on_sample.labels == k, FINE_GRID
-        apparent, held = (
+        curves = (
             np.mean([roc_of(line, positive, self._weights, x) for line in scores], axis=0)
             for scores in self._both(k)
         )
-        return Curve(x, apparent, apparent + weight * (held - apparent))
+        return Curve(x, *curves)
 
-    def cutoff(self, k: int, weight: float) -> tuple[Curve, Curve]:
+    def cutoff(self, k: int) -> tuple[Curve, Curve]:
         """Sensitivity and specificity against the least probability that counts as positive."""
-        curves = []
-        for rows in (self._on_sample.labels == k, self._on_sample.labels != k):
-            apparent, held = (
-                _share_reaching(expit(scores[:, rows]), self._weights[rows])
-                for scores in self._both(k)
-            )
-            curves.append(Curve(GRID, apparent, apparent + weight * (held - apparent)))
-        return curves[0], Curve(GRID, 1 - curves[1].apparent, 1 - curves[1].corrected)
+        hits, alarms = (
+            [_share_reaching(expit(each[:, rows]), self._weights[rows]) for each in self._both(k)]
+            for rows in (self._on_sample.labels == k, self._on_sample.labels != k)
+        )
+        return Curve(GRID, *hits), Curve(GRID, 1 - alarms[0], 1 - alarms[1])
 
-    def calibration(self, k: int) -> Curve:
+    def calibration(self, k: int, level: float) -> tuple[Curve, Band]:
         """The share that is positive against the probability given, where the rule gives any."""
-        probabilities = [expit(scores) for scores in self._both(k)]
-        return Curve(*calibration_of(probabilities, self._on_sample.labels == k, self._weights))
+        evidence, x = self._evidence, risks_spanned(self._on_sample, k)
+        curve = Curve(
+            x, *(calibration_of(fits, k, x) for fits in (self._on_sample, self._held_out))
+        )
+        allowance = allowance_for_few_groups(evidence, level, self._weights)
+        plan = redrawing_plan(evidence)
+        return curve, band_of(self._held_out, k, x, curve.corrected, plan, level, allowance)
 
 
-def calibration_of(sets: list[Floats], positive: Bools, weights: Floats) -> list[Floats]:
-    """The x values, over the range of the first set of repeats × rows, then each set's curve."""
-    x = np.linspace(np.quantile(sets[0], 0.01), np.quantile(sets[0], 0.99), len(GRID))
-    # This is the usual rate for a bandwidth. The constant suits a nearly straight curve.
-    width = max(np.ptp(x), 0.05) * 0.5 * len(positive) ** -0.2
-    return [x, *(_smoothed(repeats, positive, weights, x, width) for repeats in sets)]
+def risks_spanned(fit: Outcomes, k: int) -> Floats:
+    """A grid over all but the most extreme of one fit's probabilities."""
+    low, high = np.quantile(fit.scores.probability(k), [0.01, 0.99])
+    return np.linspace(low, high, len(GRID))
+
+
+def calibration_of(fits: Outcomes, k: int, x: Floats) -> Floats:
+    """The mean over the fits of the curve that the ICI is taken from."""
+    return _curves_at(k, x, fits)[DRAWN].mean(axis=0).clip(0, 1)
+
+
+def _curves_at(k: int, x: Floats, outcomes: Outcomes) -> Floats:
+    """One weighting × resamples × x."""
+    curves = np.full((1, outcomes.counts.shape[1], len(x)), np.nan)
+    for fit, curve in smoothed(outcomes, k, DRAWN):
+        curves[DRAWN, fit] = np.interp(x, curve.risks, curve.observed)
+    return curves
+
+
+def band_of(
+    fits: Outcomes, k: int, x: Floats, curve: Floats, plan: Plan, level: float, allowance: float
+) -> Band:
+    """At each point, the limits of a share that varies as the curve does when rows are redrawn."""
+    (curves,) = redrawn([partial(_curves_at, k, x)], fits, plan)
+    # A point of the curve rests mostly on the nearest third of the rows.
+    n_rows, ends = len(fits.labels) / 3, []
+    for share, variance in zip(curve, np.nanvar(curves, axis=0), strict=True):
+        ends.append(limits((0, 1), share, Precision(variance, share, n_rows, allowance), level))
+    return Band(*np.transpose(ends))
 
 
 def _by_repeat(outcomes: Outcomes, k: int) -> Floats:
@@ -96,24 +125,3 @@ def _share_reaching(probabilities: Floats, weights: Floats) -> Floats:
     places = np.searchsorted(GRID, probabilities + 1e-9, side="right") - 1
     mass = np.bincount(places.ravel(), np.tile(weights, len(places)), len(GRID))
     return mass[::-1].cumsum()[::-1] / mass.sum()
-
-
-def _smoothed(
-    probabilities: Floats, positive: Bools, weights: Floats, x: Floats, width: float
-) -> Floats:
-    """A local straight line with a Gaussian kernel. NaN where hardly any row is near."""
-    places = np.rint(probabilities * (len(GRID) - 1)).astype(int).ravel()
-    mass, residuals = (
-        np.bincount(places, (weights * summand).ravel(), len(GRID)) / len(probabilities)
-        for summand in (np.ones_like(probabilities), positive - probabilities)
-    )
-    # It fits the residuals from the diagonal, so that rounding to the grid costs nothing.
-    offsets = (GRID - x[:, None]) / width
-    kernel = np.exp(-np.square(offsets) / 2)
-    near, first, second = (kernel * offsets**power @ mass for power in range(3))
-    second += 1e-3 * near  # If all rows near by have one probability, the line is level.
-    fitted = ratio(
-        second * (kernel @ residuals) - first * (kernel * offsets @ residuals),
-        near * second - first**2,
-    )
-    return np.where(near * len(weights) >= _FEWEST_NEAR, x + fitted, np.nan).clip(0, 1)

@@ -47,7 +47,7 @@ def point632_plus(evidence: Evidence, measure: Measure) -> float:
 def kfold(evidence: Evidence, measure: Measure) -> float:
     measure_values.apparent(evidence, measure)  # It refuses a rule that lacks the scores.
     tally = usual_folds(evidence)[0]
-    if measure.of_log_odds:
+    if measure.never_by_fold:
         return folds.median_over_repeats(evidence, tally, measure)
     if np.isnan(mean := folds.mean_over_folds(tally, measure)):
         raise NotApplicable("has no value in any fold. A fold may be too small to hold each class.")

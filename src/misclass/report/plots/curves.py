@@ -25,6 +25,7 @@ from misclass.report.plots.canvas import (
 Curve = Sequence[Floats]
 """The x values, then any apparent y values, and then the corrected or the tested ones."""
 _APPARENT: dict[str, Any] = {"linestyle": "--", "linewidth": 1.2}
+_STRIP = 0.1  # The height of the tallest bar beneath a calibration curve.
 
 
 def roc(record: Record, curves: Mapping[Any, Curve]) -> Drawing:
@@ -34,27 +35,42 @@ def roc(record: Record, curves: Mapping[Any, Curve]) -> Drawing:
         describe(ax, title, "1 − specificity", "Sensitivity")
 
     caption = (
-        "The ROC curve on the rows that the rule was fitted to, and corrected: moved toward that "
-        "of cross-validation, as far as gives it the estimated area."
+        "The ROC curve on the rows that the rule was fitted to, and corrected: on held-out rows, "
+        "in five-fold cross-validation. Those fits have fewer rows, so it may be a little low."
     )
     return Drawing(caption, 5.6, draw)
 
 
-def calibration(record: Record, curves: Mapping[Any, Curve], probabilities: Floats) -> Drawing:
-    """`probabilities` are marked along the foot."""
+def calibration(
+    record: Record, curves: Mapping[Any, tuple[Curve, Curve]], events: Floats, others: Floats
+) -> Drawing:
+    """Each curve comes with its band. The rest are the risks of rows in and out of the class."""
 
     def draw(ax: Axes) -> None:
-        ax.plot(probabilities, 0 * probabilities, "|", color=GREY, markersize=7, mew=0.6)
-        _pairs(ax, curves)
+        _distribution(ax, events, others)
+        for ((x, *_), (low, high)), style in zip(curves.values(), series_styles(), strict=False):
+            ax.fill_between(x, low, high, color=style["color"], alpha=0.15, linewidth=0)
+        _pairs(ax, {name: curve for name, (curve, _) in curves.items()})
+        ax.set(ylim=(-2.2 * _STRIP - 0.02, 1.02), yticks=np.linspace(0, 1, 6))
         slope = _figure(record, "calibration_slope", "slope") if len(curves) == 1 else ""
         describe(ax, f"Calibration{_of(curves)}{slope}", "Predicted probability", "Observed share")
 
+    held_out = " The corrected curve is from cross-validation." * (record["kind"] == "assessment")
     caption = (
-        "The smoothed share of rows that are in the class, against the probability that the rule "
-        "gives it. The corrected curve is from cross-validation. One flatter than the diagonal "
-        "means that the probabilities are too extreme."
+        "The share of rows that are in the class, smoothed by lowess, against the probability that "
+        f"the rule gives it.{held_out} The band is the {interval_name(record)} at each point. "
+        "Beneath are the probabilities of rows in the class, pointing up, and of the others, "
+        "pointing down."
     )
-    return Drawing(caption, 5.6, draw)
+    return Drawing(caption, 6.0, draw)
+
+
+def _distribution(ax: Axes, events: Floats, others: Floats) -> None:
+    edges, line = np.linspace(0, 1, 51), -1.2 * _STRIP
+    up, down = (np.histogram(risks, edges)[0] for risks in (events, others))
+    unit = _STRIP / max(up.max(), down.max())
+    for heights, colour, name in ((up, RED, "in the class"), (-down, GREY, "not in it")):
+        ax.stairs(line + unit * heights, edges, baseline=line, fill=True, color=colour, label=name)
 
 
 def cutoff(positive: Any, sensitivity: Curve, specificity: Curve, used: float | None) -> Drawing:
@@ -78,7 +94,7 @@ def cutoff(positive: Any, sensitivity: Curve, specificity: Curve, used: float | 
     return Drawing(caption, 4.4, draw)
 
 
-def _of(curves: Mapping[Any, Curve]) -> str:
+def _of(curves: Mapping[Any, object]) -> str:
     return f" for '{shortened(next(iter(curves)), 16)}'" if len(curves) == 1 else " by class"
 
 

@@ -1,5 +1,6 @@
 """What another library's classifier reports of its terms."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -8,11 +9,15 @@ import pandas as pd
 from sklearn.utils import _safe_indexing
 
 from misclass.data.sample import Sample
-from misclass.rules.adapter.anatomy import final_step, is_a
+from misclass.rules.adapter.anatomy import final_step, is_a, parts_of
 from misclass.rules.refitter import CONSTANT
 
 TRANSFORMED = "transformed term"
 """The name of a table's index, if a Pipeline's earlier steps made its terms."""
+_CLASS_WEIGHTS = (
+    *("class_weight", "class_prior", "scale_pos_weight", "is_unbalance"),
+    *("class_weights", "auto_class_weights"),
+)
 
 
 def reported_tables(rule: Any, sample: Sample) -> dict[str, pd.DataFrame]:
@@ -46,10 +51,26 @@ def reported_facts(rule: Any, sample: Sample) -> dict[str, Any]:
         "transformed": bool(steps),
         "n_inputs": getattr(last, "n_features_in_", None),
         "unused": _dropped(steps, sample),
+        "imbalance": list(dict.fromkeys(_remedies_for_imbalance(rule))),
     }
     with suppress(AttributeError):
         facts["n_parameters"] = _slopes(last).shape[1] * (len(sample.classes) - 1)
     return facts
+
+
+def _remedies_for_imbalance(rule: Any) -> Iterator[str]:
+    """As phrases. imbalanced-learn's samplers and ensembles all have a `sampling_strategy`."""
+    for part in parts_of(rule).values():
+        options = part.get_params(deep=False)
+        if hasattr(part, "fit_resample") or "sampling_strategy" in options:
+            yield f"resampling of the classes by {type(part).__name__}"
+        for name in _CLASS_WEIGHTS:
+            if (value := options.get(name)) is not None and repr(value) not in (
+                "1",
+                "1.0",
+                "False",
+            ):
+                yield f"class weights ({name}={value!r})"
 
 
 def _slopes(classifier: Any) -> Any:

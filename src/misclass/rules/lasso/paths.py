@@ -33,7 +33,7 @@ class Solver(NamedTuple):
     slots_per_sweep: int = 256
     """A Newton step costs more as the columns in play grow. It waits a sweep for each so many."""
     quick: float = 1e-3
-    """While each Newton step gains under this share of the last one's gain, the information is kept."""
+    """The information is kept while each Newton step gains under this share of the last."""
 
 
 class Paths(NamedTuple):

@@ -59,7 +59,7 @@ class Lasso(LinearRule):
     >>> import misclass as mc
     >>> urine = mc.datasets.load("urine").dropna()
     >>> mc.fit(urine, "crystals", rule=mc.Lasso("1se")).selected
-    ['gravity', 'calc']
+    ['gravity', 'cond', 'urea', 'calc']
     """
 
     _refitter_type = LassoRefitter
