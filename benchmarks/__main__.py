@@ -8,6 +8,7 @@ SECTIONS = {
     "jobs": "whole jobs, each beside what a user would run instead",
     "steps": "imputation, components and tuning, beside the same as a Pipeline",
     "lasso": "the lasso with its cross-validation, beside cv.glmnet in a loop",
+    "permutations": "the permutation test, beside scikit-learn's",
     "peers": "two-class LDA beside boot, ipred, mlxtend and batched NumPy",
     "shapes": "other shapes beside batched NumPy",
     "rules": "QDA, five classes, circular rules, W_c and maximum likelihood",

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,12 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.experimental import enable_iterative_imputer  # noqa: F401
 from sklearn.feature_selection import SelectKBest
 from sklearn.impute import IterativeImputer
-from sklearn.model_selection import GroupShuffleSplit, ShuffleSplit, cross_validate
+from sklearn.model_selection import (
+    GroupShuffleSplit,
+    ShuffleSplit,
+    cross_validate,
+    permutation_test_score,
+)
 from sklearn.pipeline import make_pipeline
 
 import misclass as mc
@@ -109,6 +115,22 @@ print(timed(assessing(*sample({n}, {p}), mc.Lasso()))[0], peak_megabytes())"""
         theirs = times_of([in_r("glmnet", *sample(n, p), 40)], 3)[0] * (2500 + n) / 40
         cells = duration(ours), duration(theirs), ratio(theirs / ours, ""), f"{figure(peak)} MB"
         row(f"`Lasso()`, {n} × {p:,}", *cells)
+
+
+def permutations() -> None:
+    """scikit-learn's time is scaled up from a tenth as many. Both take five folds."""
+    table("999 permutations", "Time", "`permutation_test_score`", "Times as fast")
+    lda = LinearDiscriminantAnalysis()
+    for rule, peer, n, p in (
+        (mc.LDA(), lda, 100, 10),
+        (mc.TopK(10), make_pipeline(SelectKBest(k=10), lda), 50, 2000),
+    ):
+        X, y = sample(n, p)
+        result = mc.assess(X, y, rule=rule, rng=1, n_jobs=1, progress=False)
+        their_test = partial(permutation_test_score, peer, X, y, n_permutations=99)
+        ours, theirs = times_of([result.permutation_test, their_test], 5)
+        cells = duration(ours), duration(10 * theirs), ratio(10 * theirs / ours, "")
+        row(f"`{rule}`, {n} × {p:,}", *cells)
 
 
 def jobs() -> None:

@@ -23,6 +23,7 @@ from benchmarks import batched
 from benchmarks.jobs import assessing
 from benchmarks.jobs import jobs as jobs
 from benchmarks.jobs import lasso as lasso
+from benchmarks.jobs import permutations as permutations
 from benchmarks.measure import (
     Call,
     ErrorCall,

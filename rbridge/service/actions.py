@@ -59,6 +59,17 @@ def probabilities(origin: str, data: pd.DataFrame) -> pd.DataFrame:
     return classes.across(model.predict_proba(data))
 
 
+def distances(origin: str, data: pd.DataFrame, method: str | None = None) -> pd.DataFrame:
+    """With a `method`, the typicalities."""
+    model, classes = _recalled(origin)
+    return classes.across(model.typicality(data, method) if method else model.distances(data))
+
+
+def permutation_test(origin: str, estimates: Any, **options: Any) -> Parts:
+    result, classes = _recalled(origin, estimates)
+    return parts(result.permutation_test(**options), classes)
+
+
 def measures_at(origin: str, estimates: Any, level: float) -> pd.DataFrame:
     """The table of measures, or of rules, with intervals at another level."""
     result = _recalled(origin, estimates, confidence_level=level).result
@@ -97,8 +108,16 @@ def development_size(**arguments: Any) -> Parts:
     return theory.development_size(**arguments)._asdict()
 
 
-_OF_RESULTS = (describe, measures_at, error_interval, net_benefit, stability, plot)
+_OF_RESULTS = (
+    describe,
+    measures_at,
+    error_interval,
+    net_benefit,
+    stability,
+    permutation_test,
+    plot,
+)
 ACTIONS: dict[str, Callable[..., Any]] = {
     action.__name__: action
-    for action in (*_OF_RESULTS, classify, probabilities, save, development_size)
+    for action in (*_OF_RESULTS, classify, probabilities, distances, save, development_size)
 }

@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 
 from misclass import Assessment, Comparison, DataError, Model, Validation
+from misclass.analysis.permutation import PermutationTest
+from misclass.analysis.result import Result
 
 from .classes import Classes
 from .origins import model_text
@@ -64,6 +66,15 @@ def _validation(result: Validation, classes: Classes) -> Parts:
 
 
 @parts.register
+def _permutation_test(test: PermutationTest, classes: Classes) -> Parts:
+    return {
+        **_attributes(test, "statistic", "null", "p_value"),
+        **{name: test.to_dict()[name] for name in ("title", "n_used")},
+        **_words(test, classes),
+    }
+
+
+@parts.register
 def _model(model: Model, classes: Classes) -> Parts:
     return {
         **{name: _arranged(name, table, classes) for name, table in model._tables.items()},
@@ -112,6 +123,6 @@ def _shared(result: Assessment | Comparison | Validation, classes: Classes) -> P
     }
 
 
-def _words(result: Assessment | Comparison | Model | Validation, classes: Classes) -> Parts:
+def _words(result: Result, classes: Classes) -> Parts:
     words = {"text": result.summary(), "methods": result.methods()}
     return {name: classes.respelt(text) for name, text in words.items()}

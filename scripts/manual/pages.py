@@ -25,6 +25,7 @@ PAGES = [
     ROOT / "docs/selection.md",
     ROOT / "docs/regression.md",
     ROOT / "docs/clinical.md",
+    ROOT / "docs/specimens.md",
     ROOT / "docs/steps.md",
     ROOT / "docs/reports.md",
     ROOT / "docs/architecture.md",

@@ -72,3 +72,13 @@ def test_mistakes_get_a_line(run, target, words, message):
     result = run(words)
     assert result.status != 0
     assert message in result.err
+
+
+def test_typicality_and_a_permutation_test(run, target):
+    found = pd.read_csv(StringIO(run("predict rule.json block.csv --typicality").out))
+    model, table = mc.load("rule.json"), mc.read("block.csv")
+    np.testing.assert_allclose(found.filter(like="d2_"), model.distances(table))
+    np.testing.assert_allclose(found.filter(like="typicality_"), model.typicality(table))
+    words = f"assess block.csv --target {target} --resamples 50 --seed 1 --permutations 19 --json"
+    expected = mc.assess(table, target, n_resamples=50, rng=1).permutation_test(19)
+    assert json.loads(run(words).out)["permutation_tests"] == [expected.to_dict()]

@@ -40,6 +40,26 @@ def slope(y, x, weights):
     return brentq(gradient, -reach, reach, xtol=1e-16, maxiter=500)
 
 
+def ici(event, risks, weights, y):
+    """A row comes as often as its weight is times its class's least, and then has that weight."""
+    least = np.array([weights[(y == k) & (weights > 0)].min() for k in range(y.max() + 1)])[y]
+    rows = np.arange(len(y)).repeat(np.rint(weights / least).astype(int))
+    rows = rows[np.argsort(risks[rows])]
+    x, z, w = risks[rows], 1.0 * event[rows], least[rows]
+    knots = [x[0]]
+    while knots[-1] < x[-1]:
+        later = x[x > knots[-1]]
+        knots.append(later[later <= knots[-1] + np.ptp(x) / 100].max(initial=later[0]))
+
+    def height(at):
+        near = np.abs(x - at) / np.sort(np.abs(x - at))[2 * len(x) // 3 - 1]
+        return np.polyfit(
+            x - at, z, 1, w=np.sqrt(w * (1 - near.clip(0, 1) ** 3) ** 3 * (near <= 0.999))
+        )[1]
+
+    return np.average(np.abs(np.interp(x, knots, list(map(height, knots))) - x), weights=w)
+
+
 def of_classes(function):
     return lambda y, p, w, k: function(y, p.argmax(axis=1), sample_weight=w)
 
@@ -68,4 +88,6 @@ DEFINITIONS = {
     "log_loss": lambda y, p, w, k: metrics.log_loss(y, p, sample_weight=w),
     "calibration_slope": lambda y, p, w, k: slope(y == k, logit(p[:, k]), w),
     "calibration_intercept": lambda y, p, w, k: intercept(y == k, logit(p[:, k]), w),
+    "observed_expected": lambda y, p, w, k: w @ (y == k) / (w @ p[:, k]),
+    "ici": lambda y, p, w, k: ici(y == k, p[:, k], w, y),
 }

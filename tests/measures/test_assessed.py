@@ -324,9 +324,13 @@ def test_the_curves_show_the_estimates():
     X, y = gaussian((40, 40), 8)
     result = mc.assess(X, y, rng=1)
     x, corrected = lines_of(result, "roc")["corrected"].get_data()
-    assert np.trapezoid(corrected, x) == pytest.approx(
-        result.measures.loc["auc", "estimate"], abs=2e-3
-    )
+    folds = result._evidence.scheme().folds(5, 100, 1).counts().T.reshape(100, 5, 80) > 0
+    scores, rule = np.zeros((32, 80)), mc.LDA(priors="equal")
+    for repeat, line in zip(folds, scores, strict=False):
+        for kept in repeat:
+            line[~kept] = rule.fit(X[kept], y[kept]).decision_function(X[~kept])
+    held_out = np.mean([metrics.roc_auc_score(y, line) for line in scores])
+    assert np.trapezoid(corrected, x) == pytest.approx(held_out, abs=2e-3)
     lines = lines_of(result, "cutoff")
     for name in ("sensitivity", "specificity"):
         at_half = np.interp(0.5, *lines[f"{name}, apparent"].get_data())

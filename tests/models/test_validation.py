@@ -112,9 +112,9 @@ def test_a_rule_without_probabilities_says_so():
 
 
 @pytest.mark.parametrize("table", [cohort, three])
-def test_the_report_has_the_figures_and_both_curves(table):
+def test_the_report_has_the_figures_and_the_curves(table):
     result = mc.fit(table(), "y").test(table(seed=1))
     page = result.to_html()
     assert f"{result.measures.loc['auc', 'low']:.3f}" in page
-    assert page.count("<img") == 2
+    assert page.count("<img") == 2 + (len(result.confusion) == 2)
     assert "Wilson" in result.methods()

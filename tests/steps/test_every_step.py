@@ -64,6 +64,7 @@ def test_no_step_is_left_out_of_these_tests():
 @each_step
 @pytest.mark.parametrize("base", [mc.LDA(), mc.Logistic(1)], ids=repr)
 @pytest.mark.parametrize("n_classes", [2, 3])
+@pytest.mark.filterwarnings("ignore:.*lack as much")
 def test_a_step_is_assessed_reported_saved_and_loaded(name, base, n_classes, tmp_path):
     rule, data = around(name, base), frame(name, n_classes)
     new = data[::-2].assign(a=data["a"] + data["a"].std() / 2)

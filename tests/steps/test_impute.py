@@ -94,7 +94,7 @@ def test_a_saved_model_classifies_a_row_that_lacks_any_variable(pbc, method, com
             absent = model.predict_proba(
                 row[["age", "bili", "albumin", "alk_phos", "ast"]].drop(columns=name)
             )
-        with pytest.warns(mc.DataWarning, match="never lacked"):
+        with pytest.warns(mc.DataWarning, match="any estimate of"):
             assert absent.equals(model.predict_proba(row.assign(**{name: np.nan})))
         if method == "mean":
             equation = model.equations.iloc[:, 0]

@@ -1,7 +1,7 @@
 # Tables that are computed only when they are asked for, and the size of a sample.
 
 net_benefit <- function(x, thresholds = NULL) {
-  if (!inherits(x, "misclass_result") || inherits(x, "misclass_model")) {
+  if (!inherits(x, paste0("misclass_", c("assessment", "comparison", "validation")))) {
     refuse("`x` must be from assess(), compare(), test_model() or assess_predictions().")
   }
   ask("net_benefit", origin = x$origin, estimates = main_table(x)[[1]], thresholds = unname(thresholds))

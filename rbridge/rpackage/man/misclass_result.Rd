@@ -59,7 +59,7 @@ table and a paragraph of methods.
   For a comparison \code{"errors"} or \code{"differences"}. For a test \code{"roc"} or
   \code{"calibration"}. For a model or an assessment also \code{"effects"}, and with \code{Lasso}
   \code{"path"} and \code{"deviance"}. All but a model have \code{"decision"}, an assessment has
-  \code{"stability"}, and with \code{by} there is \code{"forest"}.}
+  \code{"stability"} and \code{"typicality"}, and with \code{by} there is \code{"forest"}.}
 \item{measure}{The one that a forest plot draws. By default those of discrimination and
   calibration.}
 \item{variables}{The columns whose effects are drawn. By default the first 12.}

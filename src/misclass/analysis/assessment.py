@@ -14,7 +14,7 @@ from misclass._spelling import option
 from misclass.analysis.decisions import corrected_net_benefit
 from misclass.analysis.levels import ByLevel, require_forest
 from misclass.analysis.model import Model, model_of
-from misclass.analysis.new_rows import NewRows
+from misclass.analysis.permutation import PermutationTest, permutation_test
 from misclass.analysis.record import assessment_record, plain, positive_class
 from misclass.analysis.result import Plots, Result
 from misclass.data.groups import Levels
@@ -49,7 +49,7 @@ _IN_REPORTS = ("equations", "classification", "coefficients", "constants", "odds
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment(Result, ByLevel):
-    """A fitted rule and the estimates of its error. `assess` makes it, and it never changes.
+    """A fitted rule and the estimates of its error. `assess` makes it, and they never change.
 
     The error is for new rows like the sample's, each classified on the variables that it has.
 
@@ -83,6 +83,7 @@ class Assessment(Result, ByLevel):
         ]
         vars(self)["_by_record"] = self._by and self._measure_levels(self._by)
         # Later calls may add to these, so keep them as they stand now.
+        vars(self).update(_tests={}, _typicality=None)
         vars(self).update(_notes=tuple(self._evidence.notes), _failed=self._evidence.n_failed)
 
     def _measure_levels(self, by: Levels) -> dict[str, Any]:
@@ -333,12 +334,37 @@ class Assessment(Result, ByLevel):
         return table.iloc[: len(labels)].set_axis(labels)
 
     def predict(self, new: Any) -> pd.Series:
-        """Classify raw rows, matched by column name. A row with gaps goes on what it has."""
-        return self._new_rows.predict(new)
+        """Classify raw rows, matched by column name. A row goes on the values that it has."""
+        return self.model.predict(new)
 
     def predict_proba(self, new: Any) -> pd.DataFrame:
         """The posterior probabilities of raw rows, with a column for each class."""
-        return self._new_rows.predict_proba(new)
+        return self.model.predict_proba(new)
+
+    def distances(self, new: Any) -> pd.DataFrame:
+        """Mahalanobis D² from each class, on the variables that each row has."""
+        return self.model.distances(new)
+
+    def typicality(self, new: Any, method: str = "f") -> pd.DataFrame:
+        """For each class, the chance that a new row of it would be farther off than this one.
+
+        The `method` "f" allows for having estimated the class, and "chi2" does not.
+        """
+        table = self.model.typicality(new, method)
+        vars(self)["_typicality"] = method
+        return table
+
+    def permutation_test(
+        self, n_permutations: int = 999, *, measure: str = "error"
+    ) -> PermutationTest:
+        """Test whether the rule does better than chance, refitting all of it to permuted classes.
+
+        The result has `statistic`, `null` and `p_value`, and prints and plots. From then on this
+        assessment's reports have the test too.
+        """
+        test = permutation_test(self._evidence, n_permutations, measure, self._reason)
+        vars(self)["_tests"] = {**vars(self)["_tests"], measure: test}
+        return test
 
     def to_dict(self) -> dict[str, Any]:
         """The results as plain values for JSON, with a `format` version. NaN becomes None."""
@@ -354,10 +380,12 @@ class Assessment(Result, ByLevel):
             self._evidence, estimates, self._headline, *facts, self.n_failed, by_estimator
         ) | {
             "caveat": self._caveat,
+            "permutation_tests": [test.to_dict() for test in vars(self)["_tests"].values()],
+            "typicality": vars(self)["_typicality"],
             "by": plain(self._levels),
             "tables": plain(tables),
             "definitions": self._evidence.sample.definitions,
-            "had_missing": self._new_rows.had_missing,
+            "had_missing": self._evidence.sample.patterns.has_missing,
         }
 
     def plot(
@@ -377,7 +405,8 @@ class Assessment(Result, ByLevel):
             corrected; "cutoff", sensitivity and specificity at each; "bootstrap", each resample's
             error; "scores", by class; "discriminants", as `Model.plot`; "selection", how often
             each term was chosen; or "missing", the patterns of missing values. Also the model's
-            "effects", "path" and "deviance"; "decision", the net benefit; "stability"; and with
+            "effects", "path" and "deviance"; "decision", the net benefit; "stability";
+            "typicality", each row's for its own class; and with
             `by`, "forest".
         estimator : str, optional
             With "bootstrap", draws the distribution that `replicates` gives.
@@ -404,6 +433,8 @@ class Assessment(Result, ByLevel):
                 self._evidence, record, estimator, self.net_benefit, lambda: self.stability
             ),
         }
+        for name, test in vars(self)["_tests"].items():
+            own[f"permutations of {name}"] = test._plots()["null"]
         return {
             **own,
             **{kind: plot for kind, plot in self.model._plots().items() if kind != "rule"},
@@ -423,6 +454,7 @@ class Assessment(Result, ByLevel):
             "calibration": gives >= Needs.PROBABILITIES,
             "cutoff": gives >= Needs.PROBABILITIES and len(sample.classes) == 2,
             "discriminants": len(sample.classes) > 2 and has_drawing(refitter),
+            "typicality": refitter.narrowed(None)[0].gaussian is not None,
             "selection": refitter.candidates is not None and self._evidence.has_bootstrap,
             "missing": sample.patterns.has_missing,
         }
@@ -444,7 +476,3 @@ class Assessment(Result, ByLevel):
 
     def _patterns(self) -> list[str]:
         return self._evidence.sample.patterns.labels(self._evidence.sample.columns)
-
-    @property
-    def _new_rows(self) -> NewRows:
-        return NewRows(self._evidence.refitter, self._evidence.sample.patterns.has_missing)

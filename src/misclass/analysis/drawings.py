@@ -9,6 +9,7 @@ from misclass._arrays import ratio
 from misclass._errors import DataError, require_choice
 from misclass._spelling import option
 from misclass.analysis.model_drawings import classes_shown, model_drawing, risks_shown
+from misclass.analysis.reference import distances_under
 from misclass.analysis.result import Plots
 from misclass.estimators.catalogue import ESTIMATORS, asking, evaluate
 from misclass.estimators.evidence import Evidence
@@ -21,7 +22,7 @@ from misclass.estimators.selection import selection_shares
 from misclass.report.blocks import Record
 from misclass.report.phrases import interval_name
 from misclass.report.plots import assessment as plots
-from misclass.report.plots import clinical
+from misclass.report.plots import clinical, specimens
 from misclass.report.plots import curves as curve_plots
 from misclass.report.plots.canvas import Drawing
 from misclass.rules.scores import Needs, best_class
@@ -42,10 +43,11 @@ def assessment_plots(
             {"corrected": net_benefit()}, interval_name(record())
         ),
         "stability": lambda: _stability(stability(), record()),
+        "typicality": lambda: _typicality(evidence),
         "cutoff": lambda: _cutoff(evidence, record()),
         "scores": lambda: _scores(evidence, record()),
         "discriminants": lambda: model_drawing(
-            evidence.refitter, evidence.sample.inputs, evidence.sample.y
+            evidence.refitter, evidence.sample.inputs, evidence.sample.y, evidence.sample.row_names
         ),
         "selection": lambda: _selection(evidence, record()),
         "missing": lambda: plots.missing(record(), evidence.sample.patterns.observed),
@@ -78,6 +80,18 @@ def _calibration(evidence: Evidence, record: Record) -> Drawing:
 def _stability(table: pd.DataFrame, record: Record) -> Drawing:
     whose = f"'{record['positive']}'" if len(record["classes"]) == 2 else "its predicted class"
     return clinical.stability(table, whose, record["confidence_level"])
+
+
+def _typicality(evidence: Evidence) -> Drawing:
+    sample = evidence.sample
+    if (found := distances_under(evidence.refitter, sample.inputs)) is None:
+        raise DataError("The plot of typicality is for a Gaussian rule.")
+    chances = found.of_own_rows()[np.arange(len(sample.y)), sample.y]
+    if np.isnan(chances).all():
+        raise DataError(
+            "Typicality takes more rows behind the covariance than there are variables."
+        )
+    return specimens.typicality(sample.classes.tolist(), chances, sample.y, sample.row_names)
 
 
 def _cutoff(evidence: Evidence, record: Record) -> Drawing:

@@ -55,7 +55,7 @@ class Effects:
             raise DataError(
                 "Effects are drawn for a rule that gives probabilities from coded columns."
             )
-        if stored.medians is None or stored.ranges is None:
+        if stored.medians is None or stored.reference.ranges is None:
             raise DataError(
                 "This model was saved by an earlier release, without the variables' usual values. "
                 "Fit it again to draw its effects."
@@ -64,7 +64,7 @@ class Effects:
         self.settings = {coder.titles[each.position]: each for each in coder.settings}
         for term, column in enumerate(self.terms.starts):
             if (title := self.terms.sources[term][0]) not in self.settings:
-                ends, median = stored.ranges[column].tolist(), stored.medians[column]
+                ends, median = stored.reference.ranges[column].tolist(), stored.medians[column]
                 self.settings[title] = Setting(coder.titles.index(title), ends, median, False)
         used = self.refitter.used
         terms = np.unique(self.terms.of_column[slice(None) if used is None else used])

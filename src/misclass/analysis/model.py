@@ -15,11 +15,12 @@ from misclass.analysis.new_rows import NewRows
 from misclass.analysis.options import Options
 from misclass.analysis.orientation import for_positive_class
 from misclass.analysis.record import heading, plain, rule_record
+from misclass.analysis.reference import Reference
 from misclass.analysis.remedies import advising
 from misclass.analysis.result import Plots, Result
 from misclass.analysis.saved_model import Stored, read_model, write_model
 from misclass.analysis.validation import Validation, validate
-from misclass.data.ranges import medians_of, ranges_of
+from misclass.data.ranges import medians_of
 from misclass.data.request import Request
 from misclass.data.writing import AnyPath
 from misclass.measures.catalogue import named_positive
@@ -137,7 +138,7 @@ class Model(Result):
 
     @property
     def _rows(self) -> NewRows:
-        return NewRows(self._stored.refitter, self._stored.had_missing, self._stored.ranges)
+        return NewRows(self._stored.refitter, self._stored.reference)
 
     def predict(self, new: Any) -> pd.Series:
         """Classify raw rows, matched by column name. A row goes on the values that it has."""
@@ -146,6 +147,17 @@ class Model(Result):
     def predict_proba(self, new: Any) -> pd.DataFrame:
         """The posterior probabilities of raw rows, with a column for each class."""
         return self._rows.predict_proba(new)
+
+    def distances(self, new: Any) -> pd.DataFrame:
+        """Mahalanobis D² from each class, on the variables that each row has."""
+        return self._rows.distances(new)
+
+    def typicality(self, new: Any, method: str = "f") -> pd.DataFrame:
+        """For each class, the chance that a new row of it would be farther off than this one.
+
+        The `method` "f" allows for having estimated the class, and "chi2" does not.
+        """
+        return self._rows.typicality(new, method)
 
     def test(
         self,
@@ -209,6 +221,7 @@ class Model(Result):
                 "class_sizes": stored.sizes,
                 "columns": sample.columns,
                 "had_missing": stored.had_missing,
+                "has_distances": stored.refitter.narrowed(None)[0].gaussian is not None,
                 "definitions": sample.definitions,
                 "rule": rule_record(stored.refitter, stored.reason),
                 "tables": self._tables_record(self._tables),
@@ -235,7 +248,7 @@ class Model(Result):
         data : DataFrame or array, optional
             Rows to draw on the "rule". The `kind` may stand here instead.
         labels : column name, or a class for each row, optional
-            By default the data's own column of classes, or without one the predicted classes.
+            By default the data's own column of classes. Rows without one are new specimens.
         kind : str, optional
             "rule": the class regions and centroids on the first two discriminants, or for two
             classes the scores. "effects": the log odds along each variable, with a band for
@@ -244,6 +257,7 @@ class Model(Result):
         variables : column names, optional
             Those whose "effects" are drawn. By default the first 12.
         ax : Matplotlib axes, optional
+            On those of an earlier plot of the rule, the rows are added to it.
         """
         from misclass.analysis.model_drawings import model_drawing, rows_to_draw
 
@@ -265,7 +279,7 @@ class Model(Result):
             "path": lambda: penalty_drawing(refitter, self._tables, "path"),
             "deviance": lambda: penalty_drawing(refitter, self._tables, "deviance"),
             "effects": lambda: effects_drawing(self._stored, variables),
-            "rule": lambda: model_drawing(refitter, None, None),
+            "rule": lambda: model_drawing(refitter),
         }
 
     def _reported_plots(self) -> list[str]:
@@ -284,8 +298,7 @@ def model_of(refitter: Refitter, reason: str, positive: int | None = None) -> Mo
     stored = Stored(
         refitter.without_rows(),
         sample.sizes,
-        ranges_of(sample.X) if sample.numeric else None,
-        sample.patterns.has_missing,
+        Reference.of(refitter),
         _why_untested(refitter),
         reason,
         positive,

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import softmax
 
 from misclass._arrays import Floats, Ints
 from misclass._errors import DataError
 from misclass.analysis.new_rows import NewRows
+from misclass.data.prepare import row_index
 from misclass.estimators.catalogue import refusing
 from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.measure_values import require_output
@@ -25,12 +25,15 @@ from misclass.rules.gaussian.posteriors import discriminant_space
 from misclass.rules.refitter import Refitter
 from misclass.rules.scores import Needs
 
-_GRID, _REDRAWS = 300, 256
+_REDRAWS = 256
+_NO_ROWS = np.zeros(0, np.intp)
 
 
-def rows_to_draw(new: NewRows, data: Any, labels: Any) -> tuple[Any, Ints | None]:
-    X = new.inputs(data)
-    return X, new.labels(data, labels) if labels is not None or new.has_labels(data) else None
+def rows_to_draw(new: NewRows, data: Any, labels: Any) -> tuple[Any, Ints, Any]:
+    """The rule's inputs, the labels, and the rows' names."""
+    X, labelled = new.inputs(data), labels is not None or new.has_labels(data)
+    y = new.labels(data, labels) if labelled else np.full(len(X), -1)
+    return X, y, row_index(data, new.refitter.sample)
 
 
 def has_drawing(refitter: Refitter) -> bool:
@@ -39,14 +42,15 @@ def has_drawing(refitter: Refitter) -> bool:
     return refitter.narrowed(None)[0].gaussian is not None
 
 
-def model_drawing(refitter: Refitter, X: Any, y: Ints | None) -> Drawing:
-    """Rows without labels `y` are drawn by their predicted classes."""
-    predicted = np.zeros(0, int) if X is None else refitter.classify(X)
+def model_drawing(
+    refitter: Refitter, X: Any = None, y: Ints = _NO_ROWS, names: Any = ()
+) -> Drawing:
+    """A row whose `y` is −1 has no label."""
+    rows = plots.Rows(_NO_ROWS if X is None else refitter.classify(X), y, names)
     cutoff, (refitter, X) = refitter.cutoff, refitter.narrowed(X)
     classes, fits = refitter.sample.classes.tolist(), refitter.gaussian
-    labelled, y = y is not None, predicted if y is None else y
     if len(classes) == 2:
-        return plots.scores(classes, *_scores(refitter, X, cutoff), y, labelled)
+        return plots.scores(classes, *_scores(refitter, X, cutoff), rows)
     if fits is None:
         raise DataError(f"{type(refitter.rule).__name__} has no discriminants to plot.")
     fit = fits.gaussians[0]
@@ -56,22 +60,22 @@ def model_drawing(refitter: Refitter, X: Any, y: Ints | None) -> Drawing:
     linear = Gaussians(fit.origin, fit.means, (pooled,), fit.sizes, fit.failure, fit.shrinkage)
     scalings, variances = discriminant_space(linear, fits.priors, np.ones(len(fit.origin), bool))
     coefficients, centre = scalings[0, :2].T, fit.origin + fits.priors[0] @ fit.means[0]
-    centroids, points = (fit.origin + fit.means[0] - centre) @ coefficients, np.zeros((0, 2))
-    if X is not None:
-        filled = linear.fill(X, softmax(fits.scores(X)[0], 1)) if np.isnan(X).any() else X
-        points = (filled - centre) @ coefficients
-    shown = np.vstack([points, centroids - 2.5, centroids + 2.5])
-    across, up = np.linspace(shown.min(axis=0) - 0.3, shown.max(axis=0) + 0.3, _GRID).T
+    centroids = (fit.origin + fit.means[0] - centre) @ coefficients
+    X = np.zeros((0, len(centre))) if X is None else X
+    if (incomplete := np.isnan(X).any(axis=1)).any():
+        X = linear.fill(X, np.eye(len(classes))[rows.predicted])
     # Each point of the plane stands for the likeliest row with those scores.
     directions = pooled.times(coefficients).T
-    regions = [
-        refitter.classify(centre + np.column_stack([across, np.full(_GRID, height)]) @ directions)
-        for height in up[:: 1 if len(centre) <= 100 else 10]
-    ]
+
+    def regions(across: Floats, up: Floats) -> Ints:
+        step = 1 if len(centre) <= 100 else 10
+        lines = (np.column_stack([across, np.full(len(across), height)]) for height in up[::step])
+        return np.repeat([refitter.classify(centre + line @ directions) for line in lines], step, 0)
+
     shares = variances[0, :2] / max(variances.sum(), 1e-300)
     exact = not fit.quadratic and not variances[0, 2:].any()
-    plane = plots.Plane(across, up, np.array(regions), centroids, shares, exact)
-    return plots.discriminants(classes, plane, points, y, labelled)
+    plane = plots.Plane(regions, centroids, shares, exact)
+    return plots.discriminants(classes, plane, (X - centre) @ coefficients, rows, incomplete)
 
 
 def _scores(

@@ -8,7 +8,10 @@ import numpy as np
 import pandas as pd
 
 from misclass._arrays import Bools, Floats, Ints
-from misclass._errors import DataError, listed, suggestion, warn
+from misclass._errors import DataError, listed, require_choice, suggestion, warn
+from misclass._spelling import Call
+from misclass._words import counted
+from misclass.analysis.reference import Reference, distances_under, is_overfitted
 from misclass.data.cells import Categories, categories_of, spelling
 from misclass.data.coder import TableCoder
 from misclass.data.formula import parse_variable
@@ -18,15 +21,16 @@ from misclass.data.ranges import far_outside
 from misclass.data.table import Table, as_table
 from misclass.data.terms import places_among
 from misclass.rules.gaussian.base import empty_rows_note
+from misclass.rules.gaussian.distances import Distances
 from misclass.rules.refitter import Refitter
+
+_FATES = {"marginalised": "Such a row goes on what it has", "imputed": "The values are filled in"}
 
 
 @dataclass(frozen=True)
 class NewRows:
     refitter: Refitter
-    had_missing: bool
-    ranges: Floats | None = None
-    """If given, values far outside them are warned of."""
+    reference: Reference
 
     def predict(self, new: Any) -> pd.Series:
         sample, X = self.refitter.sample, self.inputs(new)
@@ -47,6 +51,42 @@ class NewRows:
             table = table.reindex(range(len(X)))
         return table.set_axis(row_index(new, sample))
 
+    def distances(self, new: Any) -> pd.DataFrame:
+        found = self._distances(new)
+        return self._by_class(np.where(found.n_variables > 0, found.squared, np.nan), new)
+
+    def typicality(self, new: Any, method: str) -> pd.DataFrame:
+        require_choice("method", method, ("f", "chi2"))
+        found = self._distances(new)
+        chances = found.by_f() if method == "f" else found.by_chi2()
+        if (lost := (np.isnan(chances) & (found.n_variables > 0)).any(axis=1)).any():
+            warn(
+                f"For {counted(int(lost.sum()), 'row')} the typicality is NaN: it takes more rows "
+                "behind the covariance than a row has variables. Fit a rule on fewer, as with "
+                f"{Call('TopK', 5)}."
+            )
+        if is_overfitted(self.refitter):
+            warn(
+                "The components were fitted to these few rows, so new rows spread differently on "
+                "them. Typicality is then too high after PCA, and can be far too low after PLS. "
+                "Use it only to rank rows."
+            )
+        return self._by_class(chances, new)
+
+    def _distances(self, new: Any) -> Distances:
+        if self.refitter.narrowed(None)[0].gaussian is None:
+            raise DataError(
+                "Distances need the means and covariances of a Gaussian rule, and this is "
+                f"{self.refitter.describe().words}. Fit {Call('LDA')} or {Call('QDA')} for them."
+            )
+        found = distances_under(self.refitter, self.inputs(new, judges_distance=False))
+        assert found is not None
+        return found
+
+    def _by_class(self, values: Floats, new: Any) -> pd.DataFrame:
+        sample = self.refitter.sample
+        return pd.DataFrame(values, row_index(new, sample), pd.Index(sample.classes, copy=True))
+
     def _where_possible(self, method: Callable[[Any], Any], X: Any) -> tuple[Any, Ints | None]:
         """The answers, and the rows that they are for unless those are all."""
         lacking = self.unclassifiable(X)
@@ -62,7 +102,14 @@ class NewRows:
         lacking = np.isnan(X if used is None else X[:, used]).any(axis=1)
         return lacking if lacking.any() else None
 
-    def inputs(self, new: Any, say: Callable[[str], None] = warn, *, lenient: bool = False) -> Any:
+    def inputs(
+        self,
+        new: Any,
+        say: Callable[[str], None] = warn,
+        *,
+        lenient: bool = False,
+        judges_distance: bool = True,
+    ) -> Any:
         """The rows as the rule takes them. If `lenient`, an unseen level is taken as missing."""
         whole, used = self.refitter.sample, self.refitter.used
         sample = whole if used is None else whole.with_columns(used)
@@ -76,50 +123,38 @@ class NewRows:
             X = coder.transform(new, say if lenient else None)
         else:
             X = sample.coder.transform(new)
-        notes = self._notes_on_missing(X, sample.columns) if sample.raw is None else []
         if used is not None:
             # New rows need not have the columns that were not chosen.
             X, chosen = np.full((len(X), len(used)), np.nan), X
             X[:, used] = chosen
-        notes.insert(0, self._range_note(X))
+        notes = [self._range_note(X), *(self._notes_on_missing(X) if sample.raw is None else ())]
+        if judges_distance and (found := distances_under(self.refitter, X)) is not None:
+            notes.append(self.reference.note_on_distances(found, row_index(new, whole)))
         for note in filter(None, notes):
             say(note)
         return X
 
-    def _notes_on_missing(self, X: Floats, columns: tuple[str, ...]) -> list[str]:
-        if not (missing := np.isnan(X)).any():
+    def _notes_on_missing(self, X: Floats) -> list[str]:
+        sample, fate = self.refitter.sample, self.refitter.incomplete_rows
+        used = np.ones(X.shape[1], bool) if self.refitter.used is None else self.refitter.used
+        if not (missing := np.isnan(X) & used).any():
             return []
-        count, names = missing.any(axis=1).sum(), listed(np.array(columns)[missing.any(axis=0)])
-        lack = f"{'1 new row lacks' if count == 1 else f'{count} new rows lack'} {names}."
-        if self.refitter.incomplete_rows == "refused":
-            return [f"{lack} The rule gives such a row no class and no probability."]
-        if self.refitter.incomplete_rows == "imputed":
-            return self._notes_on_imputed(set(np.array(columns)[missing.any(axis=0)]), lack)
-        marginalises = self.refitter.incomplete_rows == "marginalised"
-        note = (
-            f"{lack} {'Such a row goes on what it has, but the' if marginalises else 'The'}"
-            " rule was fitted to complete rows, and any estimate of its error is for those."
-        )
-        return ["" if self.had_missing else note, empty_rows_note(X) if marginalises else ""]
-
-    def _notes_on_imputed(self, lacked: set[str], lack: str) -> list[str]:
-        coder = self.refitter.sample.coder
-        if isinstance(coder, TableCoder):
-            usual = {
-                name for raw in coder.had_gaps for name in coder.coded_names(coder.titles[raw])
-            }
-            if usual >= lacked:
-                return []
-        return [
-            f"{lack} The values are filled in, but the sample never lacked some of those, so any "
-            "estimate of the rule's error is not for such rows."
-        ]
+        if fate == "refused":
+            count = missing.any(axis=1).sum()
+            return [
+                f"{'1 new row lacks' if count == 1 else f'{count} new rows lack'} "
+                f"{listed(np.array(sample.columns)[missing.any(axis=0)])}. The rule gives such a "
+                "row no class and no probability."
+            ]
+        note = self.reference.note_on_fragments(X, used, sample, _FATES.get(fate, ""))
+        return [note, empty_rows_note(X) if fate == "marginalised" else ""]
 
     def _range_note(self, X: Any) -> str:
-        if self.ranges is None or np.shape(X)[1:] != (len(self.ranges),) or not len(X):
+        ranges = self.reference.ranges
+        if ranges is None or np.shape(X)[1:] != (len(ranges),) or not len(X):
             return ""
         try:
-            return far_outside(np.asarray(X, float), self.ranges, self.refitter.sample.columns)
+            return far_outside(np.asarray(X, float), ranges, self.refitter.sample.columns)
         except (TypeError, ValueError):  # The rule will say what it makes of text.
             return ""
 

@@ -66,8 +66,8 @@ def assess_predictions(
     >>> import misclass as mc
     >>> urine = mc.datasets.load("urine")
     >>> result = mc.assess_predictions(urine, "crystals ~ plogis(0.5 * calc - 2)")
-    >>> round(float(result.measures.loc["observed_expected", "estimate"]), 2)
-    0.89
+    >>> round(float(result.measures.loc["observed_expected", "estimate"]), 3)
+    0.895
     """
     level = proportion("confidence_level", confidence_level)
     cutoff = proportion("threshold", threshold)

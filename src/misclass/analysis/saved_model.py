@@ -15,6 +15,7 @@ from misclass._arrays import Floats, Ints
 from misclass._errors import DataError
 from misclass._spelling import phrase
 from misclass.analysis.record import plain
+from misclass.analysis.reference import Reference
 from misclass.data.coder import TableCoder
 from misclass.data.labels import label_array
 from misclass.data.sample import Sample
@@ -43,8 +44,7 @@ class Stored(NamedTuple):
     refitter: Refitter
     """Its sample has no rows."""
     sizes: Ints
-    ranges: Floats | None
-    had_missing: bool
+    reference: Reference
     why_untested: str
     """Why Wilks' tests do not hold, if they do not."""
     reason: str
@@ -52,6 +52,10 @@ class Stored(NamedTuple):
     positive: int | None
     medians: Floats | None = None
     """Of the coded columns. A file from before they were saved has none."""
+
+    @property
+    def had_missing(self) -> bool:
+        return len(self.reference.lacked) > 0
 
 
 def _saver() -> str:
@@ -78,7 +82,7 @@ def write_model(stored: Stored, path: AnyPath) -> None:
             "columns": sample.columns,
             "training": {
                 "sizes": stored.sizes,
-                "ranges": stored.ranges,
+                **stored.reference.state(),
                 "medians": stored.medians,
                 "had_missing": stored.had_missing,
                 "obstacle_to_tests": stored.why_untested,
@@ -124,7 +128,7 @@ def read_model(path: AnyPath) -> Stored:
 def _require_usable(stored: Stored) -> None:
     """Another program may have written the file, checksum and all. So try the rule out at once."""
     refitter, classes = stored.refitter, stored.refitter.sample.classes
-    g, p, ranges = len(classes), len(refitter.sample.columns), np.asarray(stored.ranges)
+    g, p, ranges = len(classes), len(refitter.sample.columns), np.asarray(stored.reference.ranges)
     texts = refitter.sample.target, stored.why_untested, stored.reason
     if not (
         len(set(classes)) == g > 1
@@ -173,11 +177,11 @@ def _restored(content: dict[str, Any]) -> Stored:
     none, X = np.zeros(0, np.intp), np.zeros((0, len(columns)))
     classes, medians = label_array(content["classes"]), training.get("medians")
     sample = Sample(X, none, classes, columns, coder, none, 0, content["target"], coder.named)
+    lacked = {name for raw in coder.had_gaps for name in coder.coded_names(coder.titles[raw])}
     return Stored(
         restored(content["fit"], sample),
         np.array(training["sizes"], int),
-        np.array(training["ranges"], float),
-        training["had_missing"],
+        Reference.restored(training, np.array([name in lacked for name in columns], bool)),
         training["obstacle_to_tests"],
         training["reason"],
         content["positive"],

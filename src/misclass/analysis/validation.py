@@ -117,7 +117,7 @@ def validate(
 ) -> Validation:
     refitter = stored.refitter
     notes: list[str] = []
-    new = NewRows(refitter, stored.had_missing, stored.ranges)
+    new = NewRows(refitter, stored.reference)
     sample, X = _test_sample(new, data, labels, groups, notes)
     if options.positive is None and stored.positive is not None:
         options.positive = sample.classes.tolist()[stored.positive]

@@ -1,7 +1,8 @@
 """`misclass assess`."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -38,6 +39,12 @@ def assess(
     stability: Annotated[
         str | None, Option(metavar="OUT.csv", help="Write how each row's risk varies over refits.")
     ] = None,
+    permutations: Annotated[
+        int | None, Option(min=1, metavar="N", help="Test against chance, with so many, as 999.")
+    ] = None,
+    permutation_measure: Annotated[
+        str | None, Option(metavar="NAME", help="What that tests. Default: the error.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Fit a rule and estimate how often it will misclassify new rows.
@@ -72,10 +79,14 @@ def assess(
     )
     if reason:
         result = replace(result, _reason=reason)
-    writes = [lambda: report.write(result), *decisions.writes(result)]
+    writes: list[Callable[[], Any]] = []
+    if permutations or permutation_measure:
+        tested = permutation_measure or "error"
+        writes.append(lambda: result.permutation_test(permutations or 999, measure=tested))
+    if new is not None:
+        writes.append(lambda: prediction.write(result, new, source, may_print=not json))
+    writes += [lambda: report.write(result), *decisions.writes(result)]
     writes += writing(stability, lambda: result._numbered_stability)
     if save is not None:
         writes.append(lambda: result.model.save(save))
-    if new is not None:
-        writes.append(lambda: prediction.write(result, new, source, may_print=not json))
     deliver(result, json, *writes, quiet=prediction.is_printed)

@@ -7,7 +7,7 @@ from typer import Argument, Option
 import misclass
 from misclass.cli.console import deliver
 from misclass.cli.options import By, Json, Level, Measures, Measuring, Prevalence
-from misclass.cli.prediction import Output, require_output, write_classified
+from misclass.cli.prediction import Output, Typicality, require_output, write_classified
 from misclass.cli.report import Report
 from misclass.cli.source import Reading
 from misclass.cli.tables import Decisions
@@ -19,7 +19,13 @@ Rows = Annotated[
 ]
 
 
-def predict(model: SavedModel, file: Rows, reading: Reading, output: Output = None) -> None:
+def predict(
+    model: SavedModel,
+    file: Rows,
+    reading: Reading,
+    output: Output = None,
+    typicality: Typicality = False,
+) -> None:
     """Classify rows with a saved model.
 
     \b
@@ -28,7 +34,7 @@ def predict(model: SavedModel, file: Rows, reading: Reading, output: Output = No
     inputs = [model, file, *filter(None, [reading.catalog])]
     require_output(output, inputs)
     loaded, new = misclass.load(model), reading.read(file)
-    write_classified(loaded, new, reading.header_row == 0, output, inputs)
+    write_classified(loaded, new, reading.header_row == 0, output, inputs, typicality)
 
 
 def validate(

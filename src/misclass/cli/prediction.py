@@ -21,6 +21,10 @@ Output = Annotated[
         help="The .csv, .tsv or .parquet file for the classified rows. Default: print them.",
     ),
 ]
+Typicality = Annotated[
+    bool,
+    Option("--typicality", help="Add each row's distance from each class, and its typicality."),
+]
 
 
 @dataclass
@@ -32,6 +36,7 @@ class Prediction:
         str | None, Option(metavar="NAME", help="The sheet or table that holds the new rows.")
     ] = None
     output: Output = None
+    typicality: Typicality = False
 
     @property
     def inputs(self) -> list[str]:
@@ -45,7 +50,9 @@ class Prediction:
         """The new rows, if any. What can be refused is refused here, before the long work."""
         if self.predict is None:
             if self != Prediction():
-                raise DataError("--output and --predict-sheet need --predict and a file of rows.")
+                raise DataError(
+                    "--output, --typicality and --predict-sheet need --predict and a file of rows."
+                )
             return None
         if self.predict == source.file == "-":
             raise DataError("Standard input can hold one table only. Put the other in a file.")
@@ -63,9 +70,8 @@ class Prediction:
 
     def write(self, result: Any, new: "pd.DataFrame", source: Source, may_print: bool) -> None:
         unnamed = _lacks_names(source)
-        write_classified(
-            result, new, unnamed, self.output, [*source.inputs, *self.inputs], may_print
-        )
+        inputs = [*source.inputs, *self.inputs]
+        write_classified(result, new, unnamed, self.output, inputs, self.typicality, may_print)
 
 
 def _lacks_names(source: Source) -> bool:
@@ -87,6 +93,7 @@ def write_classified(
     unnamed: bool,
     output: str | None,
     inputs: list[str],
+    typicality: bool,
     may_print: bool = True,
 ) -> None:
     """`rule` is an assessment or a model. With `may_print`, a failed write prints the rows."""
@@ -99,6 +106,10 @@ def write_classified(
     added = rule.predict_proba(rows).add_prefix("p_")
     with catch_warnings(action="ignore"):  # They would be the same ones again.
         added.insert(0, "predicted", rule.predict(rows).to_numpy())
+    if typicality:
+        distances, chances = rule.distances(rows), rule.typicality(rows)
+        parts = added, distances.add_prefix("d2_"), chances.add_prefix("typicality_")
+        added = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
     while not set(added).isdisjoint(new):
         added = added.add_suffix("_new")
     table = pd.concat([part.reset_index(drop=True) for part in (new, added)], axis=1)

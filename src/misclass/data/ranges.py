@@ -21,10 +21,14 @@ def medians_of(X: Floats) -> Floats:
 
 
 def far_outside(X: Floats, ranges: Floats, columns: Sequence[str]) -> str:
-    """A sentence, if a value is over the range's own width beyond it, or most are beyond it."""
+    """A sentence, if a value is the range's own width beyond it, or most are beyond it.
+
+    So it finds a 2 where the sample had 0 and 1.
+    """
     (least, most), counts = ranges.T, (~np.isnan(X)).sum(axis=0)
     below, above, width = least - X, X - most, most - least
-    far = ((below > width) | (above > width)).sum(axis=0)
+    beyond = np.maximum(below, above)
+    far = ((beyond > 0) & (beyond >= width)).sum(axis=0)
     one_side = np.maximum((below > 0).sum(axis=0), (above > 0).sum(axis=0))
     shifted = (counts >= _ENOUGH_FOR_A_MEDIAN) & (one_side > counts / 2)
     outside = np.flatnonzero((far > 0) | shifted)
@@ -38,5 +42,5 @@ def far_outside(X: Floats, ranges: Floats, columns: Sequence[str]) -> str:
     more = f"; and {len(outside) - _MOST_NAMED} more" if len(outside) > _MOST_NAMED else ""
     return (
         f"Some new values are far outside the training range: {'; '.join(named)}{more}. Check "
-        "their units, and any codes for a missing value."
+        "their units and their codes, including any for a missing value."
     )

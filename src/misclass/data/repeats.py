@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from functools import cached_property
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import fdtrc
 
-from misclass._arrays import Floats
+from misclass._arrays import Bools, Floats, Ints
 from misclass._spelling import option
 from misclass.data.cells import Categories
 from misclass.data.roles import names_subjects
@@ -15,49 +18,110 @@ from misclass.data.table import Table, values_of
 
 _FEWEST_SUBJECTS = 5  # A column with fewer values is more likely a category, as patient: yes or no.
 _FEWEST_UNNAMED_SUBJECTS = 10
+_FEWEST_ALIKE, _ENOUGH_COLUMNS = 6, 25
+_MOSTLY, _MUCH_ALIKE, _BY_CHANCE = 0.75, 0.4, 1e-4
 _HARM = "the estimate is too low and its interval too narrow."
 
 
 def repeated_identifiers(table: Table, labels: Categories, skipped: Sequence[int]) -> list[str]:
-    """A note on the first column, or level of the index, that seems to name repeated subjects."""
+    """A note on the column, or level of the index, that most seems to name repeated subjects."""
     if not table.named:
         return []
+    numbers = [j for j in range(len(table.titles)) if j not in skipped and table.holds_numbers(j)]
+    passed_over = {*skipped, *numbers} - set(_with_repeats(table, numbers))
     candidates = [
         (f"Column '{title}'", option("groups", title), title, table.column(position))
         for position, title in enumerate(table.titles)
-        if position not in skipped
+        if position not in passed_over or (position not in skipped and names_subjects(title))
     ]
     for level, name in enumerate(table.index.names):
         values, title = values_of(table.index.get_level_values(level)), str(name or "")
         subject = f"The index '{title}'" if title else "The index"
         candidates.append((subject, f"its values as {option('groups')}", title, values))
+    likeness, found = _Likeness(table, numbers, labels), []
     for subject, remedy, title, values in candidates:
         with suppress(TypeError):  # Cells such as lists name nobody.
-            if counts := _subjects_and_rows(title, values, labels):
-                return [
-                    f"{subject} looks like an identifier, and repeats: {counts[1]:,} rows have "
-                    f"{counts[0]:,} values. If rows share a subject, give {remedy}; otherwise "
-                    f"{_HARM}"
-                ]
-    return []
+            if sign := _sign_of_subjects(title, values, labels, likeness):
+                found.append((sign.strength, subject, remedy, sign))
+    if not found:
+        return []
+    _, subject, remedy, sign = max(found, key=lambda each: each[0])
+    return [
+        f"{subject} looks like an identifier, and repeats: {sign.n_rows:,} rows have "
+        f"{sign.n_subjects:,} values{sign.why}. If rows share a subject, give {remedy}; otherwise "
+        f"{_HARM}"
+    ]
 
 
-def _subjects_and_rows(title: str, values: Any, labels: Categories) -> tuple[int, int] | None:
-    """It must be named like an identifier, or be text with many values that each have one class."""
-    named = names_subjects(title)
-    if not named and values.dtype.kind not in "OUST":
-        return None
+class _Sign(NamedTuple):
+    n_subjects: int
+    n_rows: int
+    strength: float
+    why: str = ""
+
+
+def _with_repeats(table: Table, numbers: list[int]) -> list[int]:
+    """Those with enough values, and few enough. This spares a wide table a look at each."""
+    steps = np.diff(np.sort(table.block(numbers), axis=0), axis=0)
+    n_values, n_ties = 1 + (steps > 0).sum(axis=0), (steps == 0).sum(axis=0)
+    return list(compress(numbers, (n_values >= _FEWEST_ALIKE) & (2 * n_ties >= n_values)))
+
+
+class _Likeness:
+    """How alike the rows with one value of a column are, in the table's other numbers."""
+
+    def __init__(self, table: Table, numbers: list[int], labels: Categories) -> None:
+        self._table, self._labels = table, labels.codes
+        self._numbers = numbers[:: max(1, len(numbers) // _ENOUGH_COLUMNS)]
+
+    @cached_property
+    def _residuals(self) -> pd.DataFrame:
+        """Of ranks, so that no outlier decides, from their class's mean."""
+        titles = [self._table.titles[j] for j in self._numbers]
+        ranks = pd.DataFrame(self._table.block(self._numbers), columns=titles).rank()
+        return ranks - ranks.groupby(self._labels).transform("mean")
+
+    def of(self, title: str, codes: Ints, known: Bools) -> float:
+        """The median intraclass correlation, or 0 if chance could give it.
+
+        Each value is set against the next. Rows with one score are alike too, but so are those
+        with the next score, whereas the next subject is a stranger.
+        """
+        by_value = self._residuals.loc[known, self._residuals.columns != title].groupby(codes)
+        sizes, means = by_value.count().replace(0, np.nan), by_value.mean()
+        between = (means.diff() ** 2 / (1 / sizes + 1 / sizes.shift())).mean()
+        within = ((sizes - 1) * by_value.var()).sum() / (sizes - 1).sum()
+        if np.isnan(ratio := (between / within).dropna().quantile(0.5, interpolation="lower")):
+            return 0.0
+        count, n = len(sizes), len(codes)
+        if fdtrc(2 * (count - 1) / 3, n - count, ratio) > _BY_CHANCE:
+            return 0.0
+        return 1 - (n / count) / (ratio - 1 + n / count)
+
+
+def _sign_of_subjects(
+    title: str, values: Any, labels: Categories, likeness: _Likeness
+) -> _Sign | None:
     column = Categories.of(values)
     known = (column.codes >= 0) & (labels.codes >= 0)
-    codes, classes = column.codes[known], labels.codes[known]
-    n_subjects = len(np.unique(codes))
-    if named:
-        repeats = _FEWEST_SUBJECTS <= n_subjects < len(codes)
-    else:
-        n_pairs = len(np.unique(codes * len(labels.levels) + classes))
-        many = max(_FEWEST_UNNAMED_SUBJECTS, 2 * len(labels.levels))
-        repeats = many <= n_subjects == n_pairs <= len(codes) / 2
-    return (n_subjects, len(codes)) if repeats else None
+    codes, g = column.codes[known], len(labels.levels)
+    n, n_subjects = len(codes), len(np.unique(codes))
+    if names_subjects(title) and _FEWEST_SUBJECTS <= n_subjects < n:
+        return _Sign(n_subjects, n, np.inf)
+    if not max(_FEWEST_ALIKE, 2 * g) <= n_subjects <= 2 * n / 3:
+        return None
+    cells, counts = np.unique(codes.astype(np.int64) * g + labels.codes[known], return_counts=True)
+    commonest = pd.Series(counts).groupby(cells // g).max().sum()
+    # A value's first row is of its class by itself, so only the later ones are evidence.
+    if commonest - n_subjects < _MOSTLY * (n - n_subjects):
+        return None
+    is_text = values.dtype.kind in "OUST"
+    if is_text and commonest == n and _FEWEST_UNNAMED_SUBJECTS <= n_subjects <= n / 2:
+        return _Sign(n_subjects, n, 1.0)
+    if (correlation := likeness.of(title, codes, known)) < _MUCH_ALIKE:
+        return None
+    why = ", and those with one value are much alike and mostly of one class"
+    return _Sign(n_subjects, n, correlation, why)
 
 
 def duplicate_rows(X: Floats, sources: Sequence[tuple[int, ...]]) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from misclass._arrays import Floats
 from misclass.estimators import measure_values
+from misclass.estimators.estimate import NotApplicable
 from misclass.estimators.evidence import Evidence
 from misclass.rules.scores import Needs, Scores
 
@@ -47,6 +48,8 @@ def stability(evidence: Evidence, level: float) -> Stability:
         if (ranked := refitted[:, : _MOST_FOR_LIMITS - n_ranked]).size:
             least, most = _least(least, ranked, room), _least(most, -ranked, room)
             n_ranked += ranked.shape[1]
+    if not count:
+        raise NotApplicable("needs refits that give probabilities, and none did.")
     low, high = (_at(extremes, tail * (n_ranked - 1)) for extremes in (least, most))
     return Stability(probability[:, 0], low, -high, changes / count, class_changes / count)
 

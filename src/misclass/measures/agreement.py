@@ -14,7 +14,7 @@ from misclass._core.measures import kernel
 from misclass.measures.measure import DRAWN, EVERY_ROW, Measure, Outcomes
 from misclass.rules.scores import Needs
 
-_SPAN = 2 / 3
+SPAN = 2 / 3
 
 
 class Smoothed(NamedTuple):
@@ -25,7 +25,9 @@ class Smoothed(NamedTuple):
     weights: Floats
 
 
-def smoothed(outcomes: Outcomes, k: int, way: int) -> Iterator[tuple[int, Smoothed]]:
+def smoothed(
+    outcomes: Outcomes, k: int, way: int, span: float = SPAN
+) -> Iterator[tuple[int, Smoothed]]:
     """The calibration curve of class k, for each fit that has one, with that fit's number."""
     by_fit, labels = outcomes.scores.probability(k).T, outcomes.labels
     for fit in np.flatnonzero(outcomes.scores.scored):
@@ -35,7 +37,7 @@ def smoothed(outcomes: Outcomes, k: int, way: int) -> Iterator[tuple[int, Smooth
         risks, weights = by_fit[fit, rows], outcomes.class_weights[way, :, fit]
         if len(rows) and np.isfinite(weights.sum() + risks.sum()):
             curve = Smoothed(risks, np.empty(len(rows)), weights[labels[rows]])
-            kernel.lowess(risks, 1.0 * (labels[rows] == k), curve.weights, _SPAN, curve.observed)
+            kernel.lowess(risks, 1.0 * (labels[rows] == k), curve.weights, span, curve.observed)
             yield int(fit), curve
 
 
@@ -50,6 +52,11 @@ def ici(outcomes: Outcomes) -> Floats:
 def _ici_by_chance(fit: Outcomes) -> float:
     positive = fit.estimand.positive
     return float(fit.mean(np.abs(fit.scores.probability(positive) - fit.shares[positive]))[0, 0])
+
+
+def _of_one_miss(fit: Outcomes) -> float:
+    """A rule that is sure and right of every row shows no variance, though the next might."""
+    return len(fit.labels) ** -2.0
 
 
 def _of_mean_risk(fit: Outcomes) -> float:
@@ -77,8 +84,8 @@ def _unchanged(fit: Outcomes) -> float:
 
 def _of_one_event(fit: Outcomes) -> float:
     """Resampling shows no variance where no row has the event, though the next one might."""
-    if fit.estimand.prevalence is not None:
-        return 0.0
+    if fit.estimand.prevalence is not None:  # Then it is the next event's risk that may differ.
+        return float(fit.sizes[EVERY_ROW, fit.estimand.positive, 0]) ** -2
     return float(len(fit.labels) * observed_and_expected(fit)[1][EVERY_ROW, 0]) ** -2
 
 
@@ -104,6 +111,7 @@ ICI = Measure(
     (0.0, 1.0),
     "minimise",
     _ici_by_chance,
+    least_variance=_of_one_miss,
     variance_of_fitting=_of_mean_risk,
     of_positive=True,
     pooled=True,

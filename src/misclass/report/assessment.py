@@ -1,7 +1,7 @@
 """What the report of an assessment says."""
 
 from misclass._words import counted, some
-from misclass.report import levels, measures, model
+from misclass.report import chance, levels, measures, model
 from misclass.report.blocks import Block, Bullets, Facts, Heading, Paragraph, Record, Table, filled
 from misclass.report.cautions import cautions
 from misclass.report.phrases import (
@@ -28,6 +28,7 @@ def title(record: Record) -> str:
 def summary(record: Record) -> list[Block]:
     return filled(
         *_answer(record),
+        *chance.in_an_assessment(record),
         *levels.summary(record),
         *_rule_and_rows(record),
         *_in_brief(record),
@@ -40,6 +41,7 @@ def in_full(record: Record) -> list[Block]:
     caption = "Leave-one-out counts, with a column for each predicted class."
     return filled(
         *_answer(record, with_key=True),
+        *chance.in_an_assessment(record),
         *levels.summary(record),
         *_rule_and_rows(record),
         *confusion_table(record, caption),

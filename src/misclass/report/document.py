@@ -5,7 +5,16 @@ from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from typing import NamedTuple
 
-from misclass.report import assessment, comparison, methods, model, study, tripod, validation
+from misclass.report import (
+    assessment,
+    chance,
+    comparison,
+    methods,
+    model,
+    study,
+    tripod,
+    validation,
+)
 from misclass.report.blocks import Block, Bullets, Facts, Heading, Paragraph, Record
 from misclass.report.references import Citations
 
@@ -37,6 +46,7 @@ _WRITERS = {
         validation.methods,
         checklist=tripod.checklist_of_validation,
     ),
+    "permutation test": _Writer(chance.title, chance.summary, chance.methods),
     "study": _Writer(study.title, study.summary, methods.of_study),
 }
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from misclass._words import counted, in_words, some
-from misclass.report import levels, measures, rules, study
+from misclass.report import chance, levels, measures, rules, study
 from misclass.report.blocks import Record
 from misclass.report.comparison import rows_with_block, verdict
 from misclass.report.phrases import (
@@ -70,12 +70,18 @@ def of_assessment(record: Record, cite: Citations) -> Iterator[str]:
     )
     yield from measures.findings(record)
     yield from levels.methods(record, cite)
+    for test in record["permutation_tests"]:
+        yield from chance.methods(test, cite)
+    if record["typicality"]:
+        yield chance.of_typicality(record["typicality"])
     yield _software(record)
 
 
 def of_model(record: Record, cite: Citations) -> Iterator[str]:
     yield _size(record)
     yield from rules.in_a_paragraph(record, record["had_missing"], cite)
+    if record["has_distances"]:
+        yield chance.of_typicality("f")
     yield f"We used the Python package misclass {record['version']}."
 
 

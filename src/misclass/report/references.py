@@ -35,6 +35,10 @@ SOURCES = {
     "misclassifications in discriminant analysis.",
     "McLachlan 1974": "McLachlan, G. J. (1974). An asymptotic unbiased technique for estimating "
     "the error rates in discriminant analysis. Biometrics 30, 239–249.",
+    "Mundry and Sommer 2007": "Mundry, R. and Sommer, C. (2007). Discriminant function analysis "
+    "with nonindependent data: consequences and an alternative. Animal Behaviour 74, 965–976.",
+    "Ojala and Garriga 2010": "Ojala, M. and Garriga, G. C. (2010). Permutation tests for studying "
+    "classifier performance. Journal of Machine Learning Research 11, 1833–1863.",
     "Okamoto 1963": "Okamoto, M. (1963). An asymptotic expansion for the distribution of the "
     "linear discriminant function. Annals of Mathematical Statistics 34, 1286–1301.",
     "Schäfer and Strimmer 2005": "Schäfer, J. and Strimmer, K. (2005). A shrinkage approach to "

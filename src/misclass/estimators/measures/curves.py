@@ -13,14 +13,14 @@ from misclass.estimators.design_effect import allowance_for_few_groups
 from misclass.estimators.evidence import Evidence
 from misclass.estimators.limits import Precision, limits
 from misclass.estimators.noise import redrawn
-from misclass.measures.agreement import smoothed
+from misclass.measures.agreement import SPAN, smoothed
 from misclass.measures.auc import AUC
 from misclass.measures.measure import DRAWN, Outcomes
 from misclass.plans.plan import Plan
 from misclass.rules.scores import Needs
 
 GRID, FINE_GRID = np.linspace(0, 1, 201), np.linspace(0, 1, 1001)
-_MOST_REPEATS = 32
+_MOST_REPEATS, _ROWS_AT_FULL_SPAN = 32, 200
 
 
 class Curve(NamedTuple):
@@ -85,14 +85,19 @@ def risks_spanned(fit: Outcomes, k: int) -> Floats:
 
 
 def calibration_of(fits: Outcomes, k: int, x: Floats) -> Floats:
-    """The mean over the fits of the curve that the ICI is taken from."""
+    """The mean over the fits of their lowess curves."""
     return _curves_at(k, x, fits)[DRAWN].mean(axis=0).clip(0, 1)
+
+
+def _span(outcomes: Outcomes) -> float:
+    """With many rows it narrows at the usual rate, so that its bias does not outgrow the band."""
+    return SPAN * min(1, (_ROWS_AT_FULL_SPAN / len(outcomes.labels)) ** 0.2)
 
 
 def _curves_at(k: int, x: Floats, outcomes: Outcomes) -> Floats:
     """One weighting × resamples × x."""
     curves = np.full((1, outcomes.counts.shape[1], len(x)), np.nan)
-    for fit, curve in smoothed(outcomes, k, DRAWN):
+    for fit, curve in smoothed(outcomes, k, DRAWN, _span(outcomes)):
         curves[DRAWN, fit] = np.interp(x, curve.risks, curve.observed)
     return curves
 
@@ -102,8 +107,8 @@ def band_of(
 ) -> Band:
     """At each point, the limits of a share that varies as the curve does when rows are redrawn."""
     (curves,) = redrawn([partial(_curves_at, k, x)], fits, plan)
-    # A point of the curve rests mostly on the nearest third of the rows.
-    n_rows, ends = len(fits.labels) / 3, []
+    # A point of the curve rests mostly on the nearer half of its span.
+    n_rows, ends = len(fits.labels) * _span(fits) / 2, []
     for share, variance in zip(curve, np.nanvar(curves, axis=0), strict=True):
         ends.append(limits((0, 1), share, Precision(variance, share, n_rows, allowance), level))
     return Band(*np.transpose(ends))

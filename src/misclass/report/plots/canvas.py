@@ -139,7 +139,11 @@ def percent(axis: Any, share: bool = False) -> None:
 def legend(ax: Axes, columns: int, **options: Any) -> None:
     """Under the axis label, where it hides nothing."""
     below = offset_copy(ax.transAxes, ax.figure, y=-36, units="points")  # type: ignore[arg-type]
+    handles, names = ax.get_legend_handles_labels()
+    once = dict(zip(names, handles, strict=True))  # A second plot may share the axes.
     ax.legend(
+        once.values(),
+        once.keys(),
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=below,
