@@ -107,6 +107,13 @@ def test_a_level_of_one_class_or_few_rows_keeps_its_row(kind):
     assert "By centre" in result.to_html()
 
 
+def test_levels_that_agree_too_well_are_said_to():
+    table = cohort(200)
+    thrice = pd.concat([table.assign(centre=k) for k in range(3)], ignore_index=True)
+    pooled = mc.assess_predictions(thrice, "y ~ risk", by="centre", groups=thrice.index).pooled
+    assert pooled["note"].str.contains("too narrow").all()
+
+
 def test_what_cannot_be_levels_is_refused():
     table = cohort(300, centres=2)
     with pytest.raises(mc.DataError, match="not subgroups"):

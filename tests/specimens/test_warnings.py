@@ -54,6 +54,15 @@ def test_a_fragment_gets_the_call_for_its_own_error(rule, n_blank, tmp_path):
         assert "lacks 'sepal_length'" in said(model.predict, like_the_sample)[0]
 
 
+@pytest.mark.parametrize("left", ["`the kind`", "petal_width > 1"])
+def test_that_call_works_for_any_target(left):
+    data = IRIS.rename(columns={"species": "the kind"})
+    model = mc.fit(data, f"{left} ~ sepal_length + log(sepal_width)")
+    (note,) = said(model.predict, data[:1].assign(sepal_length=np.nan))
+    result = eval(re.search(r"assess\(.*\)", note)[0], {"assess": mc.assess, "data": data})
+    assert result.to_dict()["columns"] == ["log(sepal_width)"]
+
+
 def repeated(noise=0.3):
     rng, unit = np.random.default_rng(0), np.arange(80) // 4
     X = rng.normal(size=(20, 6))[unit] + noise * rng.normal(size=(80, 6))

@@ -89,7 +89,7 @@ def assess_predictions(
         classes = best_class(probabilities)
     scores = Scores(classes.astype(np.uint8)[:, None], np.full(1, Status.FITTED, np.uint8), odds)
     notes = [*sample.notes, *(left_out_sentence(n, why) for why, n in sample.dropped.items())]
-    if estimand.n_classes == 2 and value(AUC, of_one_fit(scores, sample.y, estimand)) < 0.5:
+    if estimand.n_classes == 2 and value(AUC, of_one_fit(scores, sample.y, estimand)) < 0.5 - TIE:
         taken, other = sample.classes[[estimand.positive, 1 - estimand.positive]].tolist()
         notes.append(
             f"The probabilities were taken to be of '{taken}', but run higher for '{other}'. If "

@@ -16,7 +16,7 @@ from misclass.data.sample import Sample
 from misclass.rules.gaussian.distances import Distances, distances
 from misclass.rules.refitter import Refitter
 
-_FEWEST_ROWS, _MOST_PATTERNS = 5, 500
+_FEWEST_ROWS, _MOST_PATTERNS, _MOST_TERMS = 5, 500, 30
 _ROWS_PER_VARIABLE, _MOST_LEVERAGE = 5, 0.9
 _FALSE_ALARMS = 0.001  # For each call, on Gaussian rows.
 _BEYOND_FARTHEST = 4  # Real measurements have longer tails, so the sample must agree.
@@ -131,14 +131,15 @@ def _call_to_assess(sample: Sample, has: Bools) -> str:
     whole = [t for t in range(len(terms)) if has[terms.of_column == t].all()]
     if not whole:
         return ""
-    if not sample.named or len(whole) > 30:
+    if not sample.named or len(whole) > _MOST_TERMS:
         return "assess just the columns that it has"
 
     def written(name: str) -> str:
         return quoted(name) if name in known else name
 
     known = {source for sources in terms.sources for source in sources}
-    left = sample.target if "(" in sample.target else quoted(sample.target)
+    is_column = sample.target in getattr(sample.coder, "titles", ())
+    left = quoted(sample.target) if is_column else sample.target
     formula = f"{left} ~ {' + '.join(written(terms.names[t]) for t in whole)}"
     call = phrase(
         f"assess(data, {literal(formula)})",

@@ -30,7 +30,11 @@ from misclass.theory import random_effects
 
 OfLevel = Callable[[int], list[IntervalEstimate]]
 """From a level's number to each of its measures. It may raise `NotApplicable`."""
-_FEWEST_ROWS = 5
+_FEWEST_ROWS, _TOO_NARROW = 5, 0.8
+_AGREE_BY_CHANCE = (
+    "The levels agree more closely than their own noise would have them, so these limits are too "
+    "narrow. Report the overall interval."
+)
 
 
 def levels_record(
@@ -163,6 +167,9 @@ def _pooled(
         pooled = random_effects.pooled(values[usable], variances[usable], level)
         figures = scale.back(np.array(pooled))
         figures[3] = pooled.tau2
+        least_margin = ndtri((1 + level) / 2) / np.sum(1 / variances[usable]) ** 0.5
+        if pooled.high - pooled.estimate < _TOO_NARROW * least_margin:
+            note = joined(note, _AGREE_BY_CHANCE)
     if usable.sum() < 3:
         note = joined(note, "Pooling takes two levels, and a prediction interval three.")
     named = zip(random_effects.Pooled._fields, figures, strict=True)
