@@ -454,7 +454,7 @@ class Assessment(Result, ByLevel):
             "calibration": gives >= Needs.PROBABILITIES,
             "cutoff": gives >= Needs.PROBABILITIES and len(sample.classes) == 2,
             "discriminants": len(sample.classes) > 2 and has_drawing(refitter),
-            "typicality": refitter.narrowed(None)[0].gaussian is not None,
+            "typicality": refitter.ends_in_gaussian,
             "selection": refitter.candidates is not None and self._evidence.has_bootstrap,
             "missing": sample.patterns.has_missing,
         }

@@ -221,7 +221,7 @@ class Model(Result):
                 "class_sizes": stored.sizes,
                 "columns": sample.columns,
                 "had_missing": stored.had_missing,
-                "has_distances": stored.refitter.narrowed(None)[0].gaussian is not None,
+                "has_distances": stored.refitter.ends_in_gaussian,
                 "definitions": sample.definitions,
                 "rule": rule_record(stored.refitter, stored.reason),
                 "tables": self._tables_record(self._tables),

@@ -39,7 +39,7 @@ def rows_to_draw(new: NewRows, data: Any, labels: Any) -> tuple[Any, Ints, Any]:
 def has_drawing(refitter: Refitter) -> bool:
     if len(refitter.sample.classes) == 2:
         return refitter.gives >= Needs.RANKS
-    return refitter.narrowed(None)[0].gaussian is not None
+    return refitter.ends_in_gaussian
 
 
 def model_drawing(

@@ -74,7 +74,7 @@ class NewRows:
         return self._by_class(chances, new)
 
     def _distances(self, new: Any) -> Distances:
-        if self.refitter.narrowed(None)[0].gaussian is None:
+        if not self.refitter.ends_in_gaussian:
             raise DataError(
                 "Distances need the means and covariances of a Gaussian rule, and this is "
                 f"{self.refitter.describe().words}. Fit {Call('LDA')} or {Call('QDA')} for them."

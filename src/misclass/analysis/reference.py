@@ -107,7 +107,7 @@ class Reference(NamedTuple):
 
 def distances_under(refitter: Refitter, X: Any) -> Distances | None:
     """In the columns that reach the classifier. None unless that is a Gaussian one."""
-    if (fits := refitter.narrowed(None)[0].gaussian) is None:
+    if not refitter.ends_in_gaussian:
         return None
     classifier, rows = refitter.narrowed(X)
     if refitter.incomplete_rows == "imputed":
@@ -115,7 +115,7 @@ def distances_under(refitter: Refitter, X: Any) -> Distances | None:
         place = {name: j for j, name in enumerate(refitter.sample.columns)}
         places = np.array([place.get(name, -1) for name in classifier.sample.columns])
         rows = np.where(np.isnan(X[:, places]) & (places >= 0), np.nan, rows)
-    return distances(fits, rows)
+    return distances(classifier.gaussian, rows)
 
 
 def is_overfitted(refitter: Refitter) -> bool:

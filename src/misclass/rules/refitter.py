@@ -148,6 +148,11 @@ class Refitter(ABC):
         """The classifier that follows any steps, and these rows as it takes them."""
         return self, X
 
+    @property
+    def ends_in_gaussian(self) -> bool:
+        """Whether that classifier is made of Gaussian discriminants."""
+        return self.narrowed(None)[0].gaussian is not None
+
     def remarks(self, events: Mapping[str, Ints], n_resamples: int) -> list[str]:
         """What the user should be told of a bootstrap, given its `Tally.events`."""
         return []
